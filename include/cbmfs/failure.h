@@ -1,0 +1,40 @@
+/*
+ * Why something was refused. Functions return 0 or -errno. As errno is a poor messenger, the
+ * function that finds the cause also records it in words, and the outermost caller reports it.
+ */
+#pragma once
+
+#include "cbmfs/memory.h"
+
+#include <stdint.h>
+
+/* What a drive's error channel would say. */
+struct dos_status {
+    uint8_t code; /* the DOS's own number; 0 if it has none for this */
+    uint8_t track;
+    uint8_t sector;
+};
+
+struct failure {
+    int error; /* errno; 0 if nothing is recorded */
+    struct dos_status status;
+    char text[512]; /* starts in lower case and has no full stop; the reporter names the file */
+};
+
+/* Records a failure. The arguments may refer to the previous one's text. */
+void failure_record(int error, struct dos_status status, const char *format, ...) PRINTF_LIKE(3, 4);
+
+/* Each records a failure and gives -error. As macros, they show the analyzer that it is not 0. */
+#define fail(error, ...) fail_at(error, 0, 0, 0, __VA_ARGS__)
+#define fail_dos(error, code, ...) fail_at(error, code, 0, 0, __VA_ARGS__)
+#define fail_at(error, code, track, sector, ...)                                               \
+    (failure_record(error,                                                                     \
+                    (struct dos_status){(uint8_t)(code), (uint8_t)(track), (uint8_t)(sector)}, \
+                    __VA_ARGS__),                                                              \
+     -(error))
+
+/* Records "what: " and the words for errno, after a failed system call. Returns -errno. */
+int fail_errno(const char *what);
+
+const struct failure *last_failure(void);
+void failure_clear(void);

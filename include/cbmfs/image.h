@@ -1,0 +1,83 @@
+/*
+ * A disk image in memory, and the host file behind it. This layer takes off containers and makes
+ * changes atomic; it knows no DOS.
+ */
+#pragma once
+
+#include "cbmfs/bytes.h"
+
+#include <sys/stat.h>
+
+enum { SECTOR_SIZE = 256, IMAGE_SIZE_LIMIT = 64 << 20 };
+
+struct image;
+
+enum image_access {
+    IMAGE_READ,
+    IMAGE_WRITE, /* read-only if the file cannot be written; EBUSY if another cbmfs writes it */
+};
+
+/* What the container says of the sectors, if anything. */
+enum image_hint { HINT_NONE, HINT_COMMODORE, HINT_APPLE_DOS_ORDER, HINT_APPLE_PRODOS_ORDER };
+
+/* Opens `path`, following links, and recovers from a journal that a power cut left. */
+int image_open(const char *path, enum image_access access, struct image **out);
+
+/* The same for `name` in the open folder `folder`, following no link. The caller keeps `folder`. */
+int image_open_at(int folder, const char *name, enum image_access access, struct image **out);
+
+/* An image that lives in memory alone, made from a copy of a whole file's bytes. */
+int image_from_memory(struct span file, enum image_access access, struct image **out);
+
+/* Writes a new image file, whole or not at all. EEXIST unless `overwrite`; EBUSY if mounted. */
+int image_create(const char *path, struct span contents, bool overwrite);
+
+/* Makes all commits durable and removes the journal. The image is freed even if that fails. */
+int image_close(struct image *image);
+
+/* The sectors and whatever follows them, such as error bytes. Valid until image_reload(). */
+struct span image_contents(const struct image *image);
+enum image_hint image_hint(const struct image *image);
+
+/* Whether a raw Apple track gave no good data for the sector at `offset`. */
+bool image_unreadable(const struct image *image, size_t offset);
+
+/* Why the image cannot be changed, in words; NULL if it can. */
+const char *image_read_only(const struct image *image);
+
+/* The host file as it was when last read or written; zeros for an image in memory. */
+const struct stat *image_stat(const struct image *image);
+
+/*
+ * Transactions nest. image_end() takes the result of the work and returns the final one. The
+ * outermost commits if that is not negative and no inner one failed: other programs then see all
+ * of the change, but it need not be durable yet. Otherwise, or if the host refuses the write, all
+ * edits are undone. ESTALE means that another program has changed the file.
+ */
+void image_begin(struct image *image);
+int image_end(struct image *image, int result);
+
+/* Within a transaction: makes a range of the contents writable. It must lie inside them. */
+uint8_t *image_edit(struct image *image, size_t offset, size_t size);
+
+/* Grows whenever what was derived from the contents is void: on undo, reload and image_void(). */
+uint64_t image_generation(const struct image *image);
+void image_void(struct image *image);
+
+/* Grows whenever the contents change. */
+uint64_t image_version(const struct image *image);
+
+/* Puts all commits on stable storage. */
+int image_sync(struct image *image);
+
+/* Call about twice a second: retires the journal when its time is up. */
+int image_tick(struct image *image);
+
+/*
+ * Whether another program has changed, replaced or removed the file. `thorough` also compares the
+ * bytes, which finds writes that leave no new time stamp, such as those through mmap.
+ */
+bool image_changed(struct image *image, bool thorough);
+
+/* Reads the file again. On failure the old contents stay, and image_changed() stays true. */
+int image_reload(struct image *image);

@@ -1,0 +1,13 @@
+/* Messages for people. Control characters are escaped, so that a name can only ever be text. */
+#pragma once
+
+#include "cbmfs/bytes.h"
+
+/* Writes "program: message" as one line, to stderr or to syslog. */
+void log_line(const char *format, ...) PRINTF_LIKE(1, 2);
+
+/* For a daemon that has left its terminal. */
+void log_to_syslog(void);
+
+/* Appends `text`, with control characters and invalid UTF-8 as \xNN. */
+void append_printable(struct bytes *out, const char *text);

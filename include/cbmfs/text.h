@@ -1,0 +1,27 @@
+/*
+ * Pure conversions between the files of 8-bit machines and UTF-8 with LF. All append to `out`.
+ *
+ * What *_to_text() gives, *_from_text() turns back into the very same bytes. The latter also take
+ * text as people save it (BOM, UTF-16, CRLF, CR), and refuse the rest with EINVAL or EILSEQ and a
+ * failure that starts "line N: ". A *_to_text() that returns false has appended nothing.
+ */
+#pragma once
+
+#include "cbmfs/bytes.h"
+
+void petscii_to_text(struct span petscii, struct bytes *out);
+int petscii_from_text(struct span text, struct bytes *out);
+
+/* Commodore BASIC. `program` starts with its load address. False if it is not BASIC. */
+bool basic_to_text(struct span program, struct bytes *out);
+int basic_from_text(struct span text, struct bytes *out);
+
+/* The contents of an Apple T file. */
+void apple_to_text(struct span file, struct bytes *out);
+int apple_from_text(struct span text, struct bytes *out);
+
+/* The contents of Apple A and I files, without DOS's length word. False if it is not BASIC. */
+bool applesoft_to_text(struct span program, struct bytes *out);
+int applesoft_from_text(struct span text, struct bytes *out);
+bool integer_basic_to_text(struct span program, struct bytes *out);
+int integer_basic_from_text(struct span text, struct bytes *out);

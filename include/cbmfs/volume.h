@@ -1,0 +1,229 @@
+/*
+ * The interface between the tree and a DOS. A volume is one directory with the space it governs:
+ * a whole disk, or a 1581 subdirectory. Files are held by slot. Which names clash, and what a lock
+ * forbids, is the tree's business: a volume does as it is told.
+ */
+#pragma once
+
+#include "cbmfs/bytes.h"
+#include "cbmfs/failure.h"
+#include "cbmfs/image.h"
+
+#include <time.h>
+
+enum { NAME_BYTES = 30, SPELLING_SIZE = 256 };
+
+/* An entry's place. Slots ascend in directory order, and stay put while the entry exists. */
+typedef uint32_t slot_t;
+#define NO_SLOT UINT32_MAX
+
+/* The ways in which one file can be shown. */
+enum form {
+    FORM_PLAIN,
+    FORM_TEXT, /* as UTF-8: see to_text() */
+    FORM_RAW,  /* Apple DOS: as whole sectors. Elsewhere the same as FORM_PLAIN */
+    FORM_COUNT,
+};
+
+/* All that a listed name says about an entry. */
+struct name {
+    uint8_t bytes[NAME_BYTES]; /* as stored, padded with $A0 */
+    uint8_t type;              /* the DOS's own code; folders and GEOS files have their own */
+    uint16_t detail;           /* record length or load address; else 0 */
+};
+
+/* What a typed name asks for. */
+struct spelling {
+    struct name name;
+    uint32_t number; /* 2 for name~2; 1 if there is none */
+    size_t stem;     /* failing an exact match, one on this many bytes will do; 0 for never */
+    bool any_detail; /* finds any record length or address; `name.detail` is for creating */
+    bool bare;       /* typed with no type suffix */
+    bool capitals;   /* typed in capitals that stand for small letters */
+};
+
+struct entry {
+    slot_t slot;
+    struct name name;
+    size_t size;     /* of FORM_PLAIN; if damaged, as far as it can be salvaged */
+    size_t raw_size; /* of FORM_RAW */
+    time_t date;     /* 0 if it has none */
+    bool locked;
+    bool folder;
+    bool damaged; /* reading FORM_PLAIN fails */
+};
+
+/* New contents for a file. */
+struct save {
+    slot_t slot;      /* NO_SLOT creates */
+    struct name name; /* also for a slot in use, whose name and type it may change */
+    enum form form;   /* FORM_PLAIN or FORM_RAW */
+    bool patch;       /* the blocks stay, as in an append; otherwise a replace (@0:) */
+    bool locked;
+    struct span data; /* the whole file */
+};
+
+struct space {
+    uint32_t block_size; /* data bytes in a block */
+    uint32_t blocks, free_blocks;
+    uint32_t slots, free_slots;
+};
+
+struct block {
+    uint8_t track, sector;
+};
+
+enum block_use {
+    BLOCK_FREE,
+    BLOCK_FILE,
+    BLOCK_SYSTEM,
+    BLOCK_UNOWNED, /* allocated, but in no file */
+    BLOCK_ERROR,
+    BLOCK_UNMAPPED, /* on a track that has no BAM, and in no file */
+};
+
+enum report { REPORT_DIRECTORY, REPORT_CHAINS, REPORT_LABEL };
+
+struct volume_options {
+    uint8_t interleave;       /* 0 for the drive's own */
+    uint8_t partition_tracks; /* 0 for the default */
+    bool salvage;             /* damaged files read as far as they go */
+    bool force;               /* write in spite of a foreign DOS version */
+};
+
+struct check;
+struct volume;
+typedef void entry_visitor(void *context, const struct entry *entry);
+
+/*
+ * What a DOS provides. Callers use the volume_*() functions where there is one: those refresh the
+ * volume first, and run each change as a transaction, so a DOS may give up half way. Members
+ * marked optional may be NULL.
+ */
+struct volume_ops {
+    /* Names. `folder` reads `text` as a folder's name. ENOENT if `form` has no such names. */
+    int (*parse)(const struct volume *volume, const char *text, enum form form, bool folder,
+                 struct spelling *out);
+    void (*spell)(const struct name *name, uint32_t number, enum form form,
+                  char out[SPELLING_SIZE]);
+
+    /* Derives all state from the image anew, whatever it now holds. */
+    void (*reload)(struct volume *volume);
+    void (*close)(struct volume *volume);
+
+    /* Reading. list() takes time linear in the image's size; read() appends to `out`. */
+    void (*list)(struct volume *volume, entry_visitor *visit, void *context);
+    int (*stat)(struct volume *volume, slot_t slot, struct entry *out);
+    int (*read)(struct volume *volume, slot_t slot, enum form form, struct bytes *out);
+    void (*space)(struct volume *volume, struct space *out);
+
+    /*
+     * Whether save() would find room (ENOSPC, EFBIG) and could make this name (EINVAL). It is asked
+     * at every write, with contents that may be unfinished, so it is quick and does not judge them.
+     * With a null `data.data`, it answers for the most thrifty contents of `data.size` bytes.
+     */
+    int (*fits)(struct volume *volume, const struct save *save);
+
+    /* Optional: turns the zeros at data[from..to), which a write skipped, into empty records. */
+    void (*fill_gap)(const struct name *name, uint8_t *data, size_t from, size_t to);
+
+    /* The stored file may differ from what was asked: REL files are padded, a .cvt names itself. */
+    int (*save)(struct volume *volume, const struct save *save, slot_t *slot);
+    int (*remove)(struct volume *volume, slot_t slot);
+    int (*lock)(struct volume *volume, slot_t slot, bool locked);
+
+    /*
+     * Renames; with a `target`, scratches that and moves the entry into its slot. Gives a bare
+     * -EXDEV, having changed nothing, if the new type needs the contents to be saved anew.
+     */
+    int (*rename)(struct volume *volume, slot_t slot, const struct name *name, slot_t target);
+
+    /* Optional: subdirectories. One that was entered is closed before its parent. */
+    int (*make_folder)(struct volume *volume, const struct name *name, slot_t *slot);
+    int (*enter)(struct volume *volume, slot_t slot, struct volume **out);
+
+    /*
+     * FORM_TEXT, from and to FORM_PLAIN; both append to `out`. to_text() is false if the file has
+     * no view. `old` is the file being replaced, or empty.
+     */
+    bool (*to_text)(const struct name *name, struct span plain, struct bytes *out);
+    int (*from_text)(const struct name *name, struct span text, struct span old, struct bytes *out);
+
+    /* Scratched files whose blocks are intact. */
+    void (*list_deleted)(struct volume *volume, entry_visitor *visit, void *context);
+    int (*read_deleted)(struct volume *volume, slot_t slot, struct bytes *out);
+    int (*undelete)(struct volume *volume, slot_t slot, const struct name *name);
+
+    /* Blocks. sectors() is 0 for a track outside the volume; the others take only valid blocks. */
+    uint32_t (*sectors)(const struct volume *volume, uint8_t track);
+    enum block_use (*block_use)(struct volume *volume, struct block block);
+    void (*read_block)(struct volume *volume, struct block block, uint8_t out[SECTOR_SIZE]);
+    int (*write_block)(struct volume *volume, struct block block, const uint8_t data[SECTOR_SIZE]);
+
+    /* Text for people, in lines of UTF-8, appended to `out`. */
+    void (*report)(struct volume *volume, enum report report, struct bytes *out);
+
+    /* Appends the DOS's own words for a status, such as "72,DISK FULL,00,00", with no line end. */
+    void (*status_text)(const struct volume *volume, struct dos_status status, struct bytes *out);
+
+    /* The DOS's code for a refusal that the tree made (EEXIST, EPERM, EROFS, ...); 0 if none. */
+    uint8_t (*status_code)(int error);
+
+    /* Takes what REPORT_LABEL gives, without the line end. */
+    int (*set_label)(struct volume *volume, const char *text);
+
+    /* Optional: one DOS command. It is called on read-only volumes too. Success sets `status`. */
+    int (*command)(struct volume *volume, struct span line, struct dos_status *status);
+
+    /* fsck, into subdirectories. It may repair a volume that is read-only for its damage. */
+    int (*check)(struct volume *volume, struct check *check);
+};
+
+/* A DOS embeds this in its own structure. */
+struct volume {
+    const struct volume_ops *ops;
+    struct image *image;
+    struct volume_options options;
+    const char *format;    /* for people: "1541 disk (D64)" */
+    const char *read_only; /* why the DOS will not write here, in words; NULL if it will */
+    uint64_t generation;   /* the image's, at the last reload() */
+};
+
+/* Tells the format from size and content. EMEDIUMTYPE, saying what it is, if no DOS knows it. */
+int volume_open(struct image *image, const struct volume_options *options, struct volume **out);
+void volume_close(struct volume *volume);
+
+/* Reloads the volume if the image has changed under it, and returns its operations. */
+const struct volume_ops *volume_ready(struct volume *volume);
+
+/* Why the volume or its image cannot be written; NULL if it can. */
+const char *volume_read_only(struct volume *volume);
+
+/* 0, or EROFS with that reason. */
+int volume_writable(struct volume *volume);
+
+int volume_save(struct volume *volume, const struct save *save, slot_t *slot);
+int volume_remove(struct volume *volume, slot_t slot);
+int volume_lock(struct volume *volume, slot_t slot, bool locked);
+int volume_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target);
+int volume_make_folder(struct volume *volume, const struct name *name, slot_t *slot);
+int volume_undelete(struct volume *volume, slot_t slot, const struct name *name);
+
+/* After these, every volume of the image reloads. */
+int volume_write_block(struct volume *volume, struct block block, const uint8_t data[SECTOR_SIZE]);
+int volume_set_label(struct volume *volume, const char *text);
+int volume_command(struct volume *volume, struct span line, struct dos_status *status);
+int volume_check(struct volume *volume, struct check *check);
+
+/* Appends a picture of the blocks, with a legend. */
+void volume_picture(struct volume *volume, struct bytes *out);
+
+/* What mkfs.cbmfs is asked for. */
+struct format_request {
+    const char *model; /* a drive, or a format such as "d81"; in small letters */
+    const char *name;  /* NULL for the default */
+    const char *id;    /* NULL for the default */
+};
+
+/* Makes a whole fresh image in `out`. ENODEV if no DOS knows the model. */
+int volume_format(const struct format_request *request, struct bytes *out);

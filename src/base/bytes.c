@@ -1,0 +1,85 @@
+#include "cbmfs/bytes.h"
+
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/param.h>
+
+enum { LEAST_ROOM = 64 };
+
+const char *bytes_string(const struct bytes *bytes)
+{
+    return bytes->data ? (const char *)bytes->data : "";
+}
+
+struct span span_of(const struct bytes *bytes)
+{
+    return (struct span){(const uint8_t *)bytes_string(bytes), bytes->size};
+}
+
+struct span span_of_string(const char *text)
+{
+    return (struct span){(const uint8_t *)text, strlen(text)};
+}
+
+bool span_equal(struct span a, struct span b)
+{
+    return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
+}
+
+/* Sets the size, and returns where the old contents ended. */
+static uint8_t *set_size(struct bytes *bytes, size_t size)
+{
+    if (!bytes->data || size >= bytes->room) {
+        bytes->room = MAX(MAX(size + 1, LEAST_ROOM), 2 * bytes->room);
+        bytes->data = reallocate(bytes->data, bytes->room, 1);
+    }
+    uint8_t *old_end = bytes->data + bytes->size;
+    bytes->size = size;
+    bytes->data[size] = '\0';
+    return old_end;
+}
+
+void bytes_resize(struct bytes *bytes, size_t size)
+{
+    const size_t added = size > bytes->size ? size - bytes->size : 0;
+    memset(set_size(bytes, size), 0, added);
+}
+
+void bytes_append(struct bytes *bytes, const void *data, size_t size)
+{
+    if (size > 0)
+        memcpy(set_size(bytes, bytes->size + size), data, size);
+}
+
+void bytes_put(struct bytes *bytes, uint8_t byte)
+{
+    *set_size(bytes, bytes->size + 1) = byte;
+}
+
+void bytes_puts(struct bytes *bytes, const char *text)
+{
+    bytes_append(bytes, text, strlen(text));
+}
+
+void bytes_printf(struct bytes *bytes, const char *format, ...)
+{
+    va_list arguments;
+    va_start(arguments, format);
+    const int length = vsnprintf(NULL, 0, format, arguments);
+    va_end(arguments);
+    if (length <= 0)
+        return;
+
+    char *end = (char *)set_size(bytes, bytes->size + (size_t)length);
+    va_start(arguments, format);
+    vsnprintf(end, (size_t)length + 1, format, arguments);
+    va_end(arguments);
+}
+
+void bytes_free(struct bytes *bytes)
+{
+    free(bytes->data);
+    *bytes = (struct bytes){0};
+}

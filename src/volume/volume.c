@@ -1,0 +1,119 @@
+/* Runs a DOS's operations on a volume that is up to date, and its changes as transactions. */
+#include "cbmfs/volume.h"
+
+#include "cbmfs/check.h"
+
+#include <errno.h>
+
+const struct volume_ops *volume_ready(struct volume *volume)
+{
+    if (volume->generation != image_generation(volume->image)) {
+        volume->generation = image_generation(volume->image);
+        volume->ops->reload(volume);
+    }
+    return volume->ops;
+}
+
+void volume_close(struct volume *volume)
+{
+    if (volume)
+        volume->ops->close(volume);
+}
+
+const char *volume_read_only(struct volume *volume)
+{
+    volume_ready(volume);
+    const char *reason = image_read_only(volume->image);
+    return reason ? reason : volume->read_only;
+}
+
+int volume_writable(struct volume *volume)
+{
+    const char *reason = volume_read_only(volume);
+    return reason ? fail_dos(EROFS, volume->ops->status_code(EROFS), "%s", reason) : 0;
+}
+
+/* Opens a transaction, which the caller ends whether or not it may write. */
+static int begin(struct volume *volume)
+{
+    image_begin(volume->image);
+    return volume_writable(volume);
+}
+
+/* Ends a transaction that may have changed anything on the disk. */
+static int end_and_reload(struct volume *volume, int result)
+{
+    image_void(volume->image);
+    return image_end(volume->image, result);
+}
+
+int volume_save(struct volume *volume, const struct save *save, slot_t *slot)
+{
+    const int refusal = begin(volume);
+    return image_end(volume->image, refusal ? refusal : volume->ops->save(volume, save, slot));
+}
+
+int volume_remove(struct volume *volume, slot_t slot)
+{
+    const int refusal = begin(volume);
+    return image_end(volume->image, refusal ? refusal : volume->ops->remove(volume, slot));
+}
+
+int volume_lock(struct volume *volume, slot_t slot, bool locked)
+{
+    const int refusal = begin(volume);
+    return image_end(volume->image, refusal ? refusal : volume->ops->lock(volume, slot, locked));
+}
+
+int volume_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target)
+{
+    int result = begin(volume);
+    if (result == 0)
+        result = volume->ops->rename(volume, slot, name, target);
+    if (result != -EXDEV)
+        return image_end(volume->image, result);
+    image_end(volume->image, 0); /* nothing was changed, and an outer transaction may go on */
+    return result;
+}
+
+int volume_make_folder(struct volume *volume, const struct name *name, slot_t *slot)
+{
+    if (!volume->ops->make_folder)
+        return fail(EPERM, "a %s has no folders", volume->format);
+    const int refusal = begin(volume);
+    return image_end(volume->image,
+                     refusal ? refusal : volume->ops->make_folder(volume, name, slot));
+}
+
+int volume_undelete(struct volume *volume, slot_t slot, const struct name *name)
+{
+    const int refusal = begin(volume);
+    return image_end(volume->image, refusal ? refusal : volume->ops->undelete(volume, slot, name));
+}
+
+int volume_write_block(struct volume *volume, struct block block, const uint8_t data[SECTOR_SIZE])
+{
+    const int refusal = begin(volume);
+    return end_and_reload(volume,
+                          refusal ? refusal : volume->ops->write_block(volume, block, data));
+}
+
+int volume_set_label(struct volume *volume, const char *text)
+{
+    const int refusal = begin(volume);
+    return end_and_reload(volume, refusal ? refusal : volume->ops->set_label(volume, text));
+}
+
+int volume_command(struct volume *volume, struct span line, struct dos_status *status)
+{
+    if (!volume->ops->command)
+        return fail(ENOTSUP, "a %s takes no commands", volume->format);
+    image_begin(volume->image);
+    return end_and_reload(volume, volume_ready(volume)->command(volume, line, status));
+}
+
+int volume_check(struct volume *volume, struct check *check)
+{
+    image_begin(volume->image);
+    return end_and_reload(volume, volume_ready(volume)->check(volume, check));
+}

@@ -1,0 +1,8 @@
+criterion = dependency('criterion', required: get_option('tests'))
+if criterion.found()
+  subdir('support')
+  subdir('unit')
+endif
+if get_option('fuzzers')
+  subdir('fuzz')
+endif

@@ -1,0 +1,12 @@
+# One test program to a folder. Each folder sets `tests` to its files.
+foreach suite : ['base', 'text', 'image', 'cbm', 'apple', 'volume']
+  tests = []
+  subdir(suite)
+  if tests.length() > 0
+    test(suite,
+      executable('test-' + suite, tests,
+        c_args: '-DTEST_DIR="@0@"'.format(meson.project_source_root() / 'test'),
+        dependencies: [core, criterion, support]),
+      timeout: 600)
+  endif
+endforeach
