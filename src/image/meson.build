@@ -1,1 +1,7 @@
-sources += files()
+sources += files(
+  'change.c',
+  'container.c',
+  'gzip.c',
+  'image.c',
+  'store.c',
+)

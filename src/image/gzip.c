@@ -1,0 +1,107 @@
+#include "gzip.h"
+
+#include "cbmfs/failure.h"
+#include "cbmfs/image.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/param.h>
+#define ZLIB_CONST
+#include <zlib.h>
+
+enum {
+    GZIP_WINDOW = MAX_WBITS + 16,
+    RAW_WINDOW = -MAX_WBITS,
+    MEMORY_LEVEL = 8,
+    TRAILER_SIZE = 8,
+    LEAST_STEP = 4096,
+    BEST_RATIO = 1032, /* deflate cannot do better */
+};
+
+bool gzip_matches(struct span file)
+{
+    return file.size >= 3 && file.data[0] == 0x1F && file.data[1] == 0x8B &&
+           file.data[2] == Z_DEFLATED;
+}
+
+/* What the trailer claims, if that is credible; it saves growing the buffer. */
+static size_t likely_size(struct span file)
+{
+    const size_t claimed = file.size >= TRAILER_SIZE ? get32(file.data + file.size - 4) : 0;
+    return claimed <= IMAGE_SIZE_LIMIT && claimed / BEST_RATIO <= file.size ? claimed : 0;
+}
+
+/* Returns zlib's status, which is Z_OK if the limit was passed. */
+static int inflate_members(z_stream *stream, size_t room, struct bytes *out)
+{
+    int status = Z_OK;
+    while (status == Z_OK && out->size <= IMAGE_SIZE_LIMIT) {
+        if (out->size + 1 >= out->room) {
+            out->room = MIN(MAX(room, 2 * out->room), (size_t)IMAGE_SIZE_LIMIT + 2);
+            out->data = reallocate(out->data, out->room, 1);
+        }
+        stream->next_out = out->data + out->size;
+        stream->avail_out = (uInt)(out->room - out->size - 1);
+        status = inflate(stream, Z_NO_FLUSH);
+        out->size = (size_t)(stream->next_out - out->data);
+        out->data[out->size] = '\0';
+        if (status == Z_STREAM_END &&
+            gzip_matches((struct span){stream->next_in, stream->avail_in}))
+            status = inflateReset(stream);
+    }
+    return status;
+}
+
+int gzip_unpack(struct span file, struct bytes *out)
+{
+    z_stream stream = {.next_in = file.data, .avail_in = (uInt)file.size};
+    if (inflateInit2(&stream, GZIP_WINDOW) != Z_OK)
+        return fail(ENOMEM, "out of memory");
+    const int status = inflate_members(&stream, MAX(likely_size(file) + 2, LEAST_STEP), out);
+    const char *fault = stream.msg ? stream.msg : "it is cut short";
+    inflateEnd(&stream);
+    if (out->size > IMAGE_SIZE_LIMIT)
+        return fail(EFBIG, "it unpacks to more than 64 MiB, which no disk image does; "
+                           "check that it is the right file");
+    if (status != Z_STREAM_END)
+        return fail(EMEDIUMTYPE, "its gzip data is damaged (%s); get a whole copy", fault);
+    return 0;
+}
+
+/* With Z_BLOCK, inflate() stops before the first block. */
+static size_t header_size(struct span file)
+{
+    uint8_t unused = 0;
+    z_stream stream = {.next_in = file.data, .avail_in = (uInt)file.size, .next_out = &unused};
+    if (inflateInit2(&stream, GZIP_WINDOW) != Z_OK)
+        return 0;
+    const size_t size = inflate(&stream, Z_BLOCK) == Z_OK ? stream.total_in : 0;
+    inflateEnd(&stream);
+    return size;
+}
+
+static void append_trailer(struct span plain, struct bytes *out)
+{
+    uint8_t trailer[TRAILER_SIZE];
+    put32(trailer, (uint32_t)crc32_z(0, plain.data, plain.size));
+    put32(trailer + 4, (uint32_t)plain.size);
+    bytes_append(out, trailer, sizeof trailer);
+}
+
+int gzip_repack(struct span old, struct span plain, struct bytes *out)
+{
+    const size_t header = header_size(old);
+    z_stream stream = {.next_in = plain.data, .avail_in = (uInt)plain.size};
+    if (header == 0 || deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, RAW_WINDOW,
+                                    MEMORY_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK)
+        return fail(ENOMEM, "out of memory");
+    bytes_append(out, old.data, header);
+    bytes_resize(out, header + deflateBound(&stream, plain.size));
+    stream.next_out = out->data + header;
+    stream.avail_out = (uInt)(out->size - header);
+    const int status = deflate(&stream, Z_FINISH);
+    bytes_resize(out, header + stream.total_out);
+    deflateEnd(&stream);
+    append_trailer(plain, out);
+    return status == Z_STREAM_END ? 0 : fail(EIO, "cannot pack the image");
+}
