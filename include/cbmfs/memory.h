@@ -9,7 +9,7 @@
 #define COUNT_OF(array) (sizeof(array) / sizeof(array)[0])
 #define CONTAINER_OF(pointer, type, member) \
     ((type *)(void *)((char *)(pointer)-offsetof(type, member)))
-#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first)))
+#define PRINTF_LIKE(string, first) __attribute__((format(printf, string, first), nonnull(string)))
 
 /* Zeroed room for `count` items. */
 void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
