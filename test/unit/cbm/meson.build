@@ -1,1 +1,2 @@
 tests = files()
+tests += files('names.c')
