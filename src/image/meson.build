@@ -5,3 +5,10 @@ sources += files(
   'image.c',
   'store.c',
 )
+
+# libarchive is loaded when a zip is first met, so the build takes only its headers.
+sources += files('zip.c', 'zip_library.c', 'zip_paths.c')
+libraries += [
+  dependency('libarchive').partial_dependency(compile_args: true, includes: true),
+  cc.find_library('dl', required: false),
+]

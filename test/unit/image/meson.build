@@ -1,1 +1,2 @@
 tests = files()
+tests += files('zip.c', 'zip_writer.c')

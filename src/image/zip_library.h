@@ -1,0 +1,33 @@
+/*
+ * libarchive, loaded on first use. Linked in, it and the libraries behind it would cost every
+ * mount megabytes and milliseconds.
+ */
+#pragma once
+
+#include <archive.h>
+#include <archive_entry.h>
+
+#define LIBARCHIVE_FUNCTIONS(X) \
+    X(entry_filetype)           \
+    X(entry_is_encrypted)       \
+    X(entry_mtime)              \
+    X(entry_pathname)           \
+    X(entry_size)               \
+    X(error_string)             \
+    X(read_data)                \
+    X(read_free)                \
+    X(read_new)                 \
+    X(read_next_header)         \
+    X(read_open)                \
+    X(read_set_seek_callback)   \
+    X(read_support_format_zip_seekable)
+
+/* Each archive_NAME() as NAME(). */
+struct libarchive {
+#define DECLARE(name) __typeof__(archive_##name) *(name);
+    LIBARCHIVE_FUNCTIONS(DECLARE)
+#undef DECLARE
+};
+
+/* NULL, with ELIBACC recorded, if it is not installed. */
+const struct libarchive *libarchive_load(void);

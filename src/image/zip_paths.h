@@ -1,0 +1,10 @@
+/* From the names in a zip archive, which can be anything, to the paths that zip.h promises. */
+#pragma once
+
+#include "cbmfs/zip.h"
+
+/* The safe form of a stored name, to be freed. */
+char *zip_safe_path(const char *stored);
+
+/* Renames members whose safe paths clash, as name~2.d64. A folder, or else the first, stays. */
+void zip_make_unique(struct zip_member *members, size_t count);
