@@ -1,0 +1,47 @@
+/* The block availability map, and which of its free blocks can safely be used. */
+#pragma once
+
+#include "block.h"
+
+/* A free count and its bitmap: one track, or one head of a hard disk's cylinder. */
+struct bam_row {
+    uint8_t track, first_sector;
+    uint8_t sectors; /* 0 if no BAM block describes it */
+    struct block count_block, bits_block;
+    uint8_t count_offset, bits_offset;
+    uint64_t barred; /* sectors that are owned or missing */
+    uint64_t usable; /* free and not barred; none if the count disagrees with the bits */
+};
+
+/* Reads the rows. The BAM's own blocks are added to `system`. */
+void bam_load(struct cbm *cbm, struct block_list *system);
+
+/* The row of a block; NULL if it has none. */
+struct bam_row *bam_row_of(const struct cbm *cbm, struct block block);
+
+/* Whether files get blocks from a track: all but a floppy's directory track and a spare one. */
+bool bam_data_track(const struct cbm *cbm, uint8_t track);
+
+/* What the disk says, right or wrong. A block that has no row is not free. */
+bool bam_is_free(const struct cbm *cbm, struct block block);
+uint32_t bam_stated_count(const struct cbm *cbm, const struct bam_row *row);
+uint32_t bam_true_count(const struct cbm *cbm, const struct bam_row *row);
+
+/* The "blocks free" of a listing. `cbm->bam.available` is what can really be had. */
+uint32_t bam_blocks_free(const struct cbm *cbm);
+
+/* Each changes the bit and steps the count, unless the bit is so already or there is no row. */
+void bam_take(struct cbm *cbm, struct block block);
+void bam_free(struct cbm *cbm, struct block block);
+
+/* Makes the count agree with the bits. */
+void bam_recount(struct cbm *cbm, struct bam_row *row);
+
+/* Marks a whole row free, as formatting does. */
+void bam_clear(struct cbm *cbm, struct bam_row *row);
+
+/* For the ownership map: keeps a block from the allocator, or gives it back. */
+void bam_bar(struct cbm *cbm, struct block block, bool barred);
+
+/* Whether the allocator could have this block, if it were free and unowned. */
+bool bam_could_give(const struct cbm *cbm, struct block block);

@@ -1,0 +1,80 @@
+/* The one checked way to a sector. */
+#pragma once
+
+#include "cbm.h"
+
+/* A block in a chain is a link, then data. */
+enum { BLOCK_LINK = 0, BLOCK_DATA = 2, DATA_SIZE = SECTOR_SIZE - BLOCK_DATA };
+
+#define NO_BLOCK ((struct block){0, 0})
+
+static inline struct block get_block(const uint8_t *at)
+{
+    return (struct block){at[0], at[1]};
+}
+
+static inline void put_block(uint8_t *at, struct block block)
+{
+    at[0] = block.track;
+    at[1] = block.sector;
+}
+
+static inline bool same_block(struct block a, struct block b)
+{
+    return a.track == b.track && a.sector == b.sector;
+}
+
+/* Sets up `cbm->disk` for a disk whose last track is `last_track`. */
+void block_load(struct cbm *cbm, uint8_t last_track, struct span contents);
+
+/* 0 for a track outside the volume. */
+static inline uint32_t track_sectors(const struct cbm *cbm, uint32_t track)
+{
+    if (track < cbm->first_track || track > cbm->last_track)
+        return 0;
+    return cbm->disk.track_start[track + 1] - cbm->disk.track_start[track];
+}
+
+/* Whether the block is in the volume. Track 0 is, on a hard disk, but no link can name it. */
+static inline bool block_valid(const struct cbm *cbm, struct block block)
+{
+    return block.sector < track_sectors(cbm, block.track);
+}
+
+/* A valid block's place in the image, which is below `cbm->disk.blocks`. */
+static inline uint32_t block_index(const struct cbm *cbm, struct block block)
+{
+    return cbm->disk.track_start[block.track] + block.sector;
+}
+
+/* The block that lies after a valid one. After the volume's last, it is not valid. */
+struct block block_after(const struct cbm *cbm, struct block block);
+
+/* Whether a short image ends before this valid block does. */
+bool block_missing(const struct cbm *cbm, struct block block);
+
+/* The DOS code for reading a valid block: 0, or its error byte as 20 to 29 or 74. */
+uint8_t block_error(const struct cbm *cbm, struct block block);
+
+/* The block's 256 bytes, which follow later edits. Zeros if it is not valid or is missing. */
+const uint8_t *block_read(const struct cbm *cbm, struct block block);
+
+/*
+ * Within a transaction: makes a valid block that is not missing writable, and clears its error.
+ * Write to it before the next survey of a chain.
+ */
+uint8_t *block_edit(struct cbm *cbm, struct block block);
+
+/* The same for a part of the BAM or an entry, which cannot change a chain. */
+uint8_t *block_edit_system(struct cbm *cbm, struct block block);
+
+/* Writes a whole block, unless it is good and holds these bytes already. */
+void block_write(struct cbm *cbm, struct block block, const uint8_t data[SECTOR_SIZE]);
+
+/* Starts as {0}; free `at`. */
+struct block_list {
+    struct block *at;
+    uint32_t count;
+};
+
+void block_list_add(struct block_list *list, struct block block);

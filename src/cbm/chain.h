@@ -1,0 +1,65 @@
+/* The one bounded chain walker. No other code follows a link. */
+#pragma once
+
+#include "block.h"
+
+enum fault_kind {
+    FAULT_NONE,
+    FAULT_LINK,   /* `from` links to `at`, which is outside the volume */
+    FAULT_LOOP,   /* `from` links back to `at` */
+    FAULT_SYSTEM, /* `from` links to `at`, which is in the header, BAM or directory */
+    FAULT_ERROR,  /* `at` has an error byte, or is missing from a short image */
+    FAULT_SIDES,  /* side sector `at` disagrees with the entry, the data or its fellows */
+};
+
+struct fault {
+    enum fault_kind kind;
+    struct block from; /* track 0 if it is the start itself that is wrong */
+    struct block at;
+};
+
+/* A chain goes on through blocks with errors, and ends before any other fault. */
+struct chain {
+    uint32_t blocks;
+    uint32_t size;      /* bytes of data */
+    struct block last;  /* if it has blocks */
+    struct fault fault; /* why it ends early, or else its first FAULT_ERROR */
+};
+
+/*
+ * Surveys any chain, owned or not. One that starts on track 0 is empty and sound. Between two
+ * changes to the disk, all surveys together take time linear in its size.
+ */
+struct chain chain_survey(struct cbm *cbm, struct block start);
+
+/* Whether a link may lead to `block`: FAULT_NONE, FAULT_LINK or FAULT_SYSTEM. */
+enum fault_kind chain_admits(const struct cbm *cbm, struct block block);
+
+/* Moves to the next block; false at the end or a bad link. The caller must notice loops. */
+bool chain_step(const struct cbm *cbm, struct block *block);
+
+/* for (struct walk walk = walk_start(cbm, start); walk_next(&walk);) meets each block once. */
+struct walk {
+    struct block block;
+    struct span data; /* the part of it that is in use */
+
+    const struct cbm *cbm;
+    struct block next;
+    uint32_t left;
+};
+
+struct walk walk_start(struct cbm *cbm, struct block start);
+bool walk_next(struct walk *walk);
+
+/* Appends the chain's data, or its blocks, as far as it goes. */
+void chain_read(struct cbm *cbm, struct block start, struct bytes *out);
+void chain_list(struct cbm *cbm, struct block start, struct block_list *out);
+
+/* The length of a chain that holds `size` bytes. It is at least 1. */
+size_t chain_blocks_for(size_t size);
+
+/* Stores `data` in the chain_blocks_for() it at `blocks`, touching only those that differ. */
+void chain_write(struct cbm *cbm, const struct block *blocks, struct span data);
+
+/* Records a fault in words, with its DOS code and place. Returns -EIO. */
+int fault_fail(const struct cbm *cbm, struct fault fault);

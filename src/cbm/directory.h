@@ -1,0 +1,71 @@
+/* Directory slots, and the fields of an entry. */
+#pragma once
+
+#include "block.h"
+#include "names.h"
+
+/* Offsets in a slot. Its first two bytes are not the entry's. */
+enum {
+    ENTRY_TYPE = 2,
+    ENTRY_START = 3,
+    ENTRY_NAME = 5,
+    ENTRY_SIDE = 21, /* the first or super side sector; GEOS's info block */
+    ENTRY_RECORD_LENGTH = 23,
+    ENTRY_GEOS_STRUCTURE = 23,
+    ENTRY_GEOS_TYPE = 24,
+    ENTRY_GEOS_DATE = 25,
+    ENTRY_REPLACEMENT = 28,
+    ENTRY_BLOCKS = 30,
+    ENTRY_SIZE = 32,
+    BLOCK_SLOTS = SECTOR_SIZE / ENTRY_SIZE,
+};
+
+/* The high bits of the type byte. */
+enum { FLAG_REPLACING = 0x20, FLAG_LOCKED = 0x40, FLAG_CLOSED = 0x80 };
+
+/* The first of the slots on GEOS's border block. No directory reaches it. */
+enum { BORDER_SLOT = 1 << 18 };
+
+/* What an entry is, which decides the blocks that it owns. */
+enum kind {
+    KIND_FREE,
+    KIND_ART, /* starts on track 0, off the disk or in a system block, and owns nothing */
+    KIND_PLAIN,
+    KIND_REL,
+    KIND_GEOS,
+    KIND_VLIR,
+    KIND_PARTITION,
+};
+
+/* Takes over the list of the directory's blocks. All slots count as free until dir_set_kind(). */
+void dir_load(struct cbm *cbm, struct block_list blocks);
+
+/* for (slot_t slot = dir_first(cbm); slot != NO_SLOT; slot = dir_next(cbm, slot)): free ones too */
+slot_t dir_first(const struct cbm *cbm);
+slot_t dir_next(const struct cbm *cbm, slot_t slot);
+
+/* KIND_FREE also for a number that is no slot. */
+enum kind dir_kind(const struct cbm *cbm, slot_t slot);
+
+/* For the ownership map, which decides the kind. */
+void dir_set_kind(struct cbm *cbm, slot_t slot, enum kind kind);
+
+/* 0 if the slot holds an entry; otherwise ENOENT. */
+int dir_exists(const struct cbm *cbm, slot_t slot);
+
+/* The block that holds a slot, and the slot's ENTRY_SIZE bytes. */
+struct block dir_block(const struct cbm *cbm, slot_t slot);
+const uint8_t *dir_entry(const struct cbm *cbm, slot_t slot);
+uint8_t *dir_edit(struct cbm *cbm, slot_t slot);
+
+/* Writes all of `entry` but its first two bytes, unless the slot holds that already. */
+void dir_write(struct cbm *cbm, slot_t slot, const uint8_t entry[ENTRY_SIZE]);
+
+/* How many more entries there is room for, if the directory grows as far as it can. */
+uint32_t dir_free_slots(const struct cbm *cbm);
+
+/* How many of the blocks for files one more entry would use up, or ENOSPC if there is no room. */
+int dir_entry_cost(const struct cbm *cbm);
+
+/* The first free slot, in a new block if need be; or ENOSPC. Fill it, then call owner_claim(). */
+int dir_find_slot(struct cbm *cbm, slot_t *slot);

@@ -1,0 +1,88 @@
+/* The drive table: all that differs between one Commodore drive, or its disks, and another. */
+#pragma once
+
+#include "cbmfs/volume.h"
+
+/* The label in a header: name, two pads, ID, a pad, DOS type, and pads to its end. */
+enum { LABEL_NAME = 0, LABEL_ID = 18, LABEL_DOS_TYPE = 21, ID_LENGTH = 2 };
+
+/* Offset of the DOS version in a header or BAM block. */
+enum { HEADER_VERSION = 2 };
+
+/* How the system blocks are arranged. */
+enum layout {
+    LAYOUT_1541, /* the header holds the BAM */
+    LAYOUT_1581, /* the BAM blocks follow the header, on each partition's first track too */
+    LAYOUT_8050, /* the BAM blocks have a track of their own */
+    LAYOUT_D90,  /* block 0/0 points to everything */
+};
+
+struct zone {
+    uint8_t last_track;
+    uint8_t sectors;
+};
+
+/* Where one field of a track's BAM entry is, and how far on the next track has its own. */
+struct bam_field {
+    struct block block;
+    uint8_t offset;
+    uint8_t stride;
+};
+
+/* The BAM of a range of tracks. */
+struct bam_part {
+    uint8_t first_track, last_track;
+    struct bam_field count, bits;
+};
+
+enum { DRIVE_MODELS = 4, DRIVE_BAM_PARTS = 4 };
+
+struct drive {
+    const char *models[DRIVE_MODELS]; /* what mkfs.cbmfs calls it; the first is its own name */
+    const char *title;                /* for people: "1541 disk (D64)" */
+
+    const struct zone *zones; /* of one side; the last one has no end */
+    uint8_t first_track;
+    uint8_t last_track;   /* of a fresh image */
+    uint8_t most_tracks;  /* the last track of the largest image */
+    uint8_t side_tracks;  /* tracks on a side, if there are two */
+    uint8_t head_sectors; /* a hard disk's track is a cylinder, with this many under each head */
+
+    enum layout layout;
+    struct block header, directory;
+    struct bam_part bam[DRIVE_BAM_PARTS]; /* as far as `first_track` is set */
+    uint8_t spare_track;                  /* with `has_spare_track`: never given to a file */
+    bool has_spare_track;
+
+    uint8_t label_offset, label_size;
+    char dos_type[3];
+    uint8_t version;            /* the format letter; 0 if the DOS checks none */
+    struct block version_block; /* where it looks for it */
+    bool takes_version_0;
+    uint8_t sides_flag; /* byte 3 of the header */
+
+    uint8_t fill[2];    /* what formatting leaves in the even and odd bytes of a block */
+    uint8_t fill_first; /* and in its first byte, except on track 1; 0 for no exception */
+
+    uint8_t interleave, directory_interleave;
+    bool has_rel;
+    bool has_super_side_sector;
+    bool super_follows_side; /* it is allocated after the side sector, not after the data block */
+    bool has_partitions;
+
+    const char *reformats_as; /* the model that `N` with an ID makes of this disk, if another */
+
+    /* Tells this drive's disks from those of later rows with the same size. May be NULL. */
+    bool (*recognises)(const struct drive *drive, const uint8_t *header, uint8_t last_track);
+};
+
+/* The rows in turn; NULL after the last. An image belongs to the first that fits it. */
+const struct drive *drive_at(size_t row);
+
+/* The row for a model or format name; NULL if there is none. */
+const struct drive *drive_named(const char *model);
+
+uint32_t drive_sectors(const struct drive *drive, uint32_t track);
+
+/* The number of blocks before `track`. */
+uint32_t drive_blocks_before(const struct drive *drive, uint32_t track);

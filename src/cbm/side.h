@@ -1,0 +1,40 @@
+/* The side sectors that index a REL file's data blocks. */
+#pragma once
+
+#include "chain.h"
+#include "directory.h"
+
+enum { SIDE_POINTERS = 120, GROUP_SIDES = 6, SUPER_GROUPS = 126 };
+
+struct side_survey {
+    struct fault fault; /* why they are unusable */
+    uint32_t blocks;    /* in their chain */
+    uint32_t indexed;   /* if usable: they list this many blocks from the start of the data */
+    bool super;         /* the first is a super side sector */
+};
+
+struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
+
+/* Whether a block can be one of this file's side sectors, by its own bytes. */
+bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length);
+
+/* How many side sectors `blocks` data blocks need, the super side sector aside. */
+size_t side_count(size_t blocks);
+
+/* The most data blocks that the drive can index. */
+uint32_t side_limit(const struct drive *drive);
+
+/* A REL file's blocks. */
+struct rel_blocks {
+    struct block_list data, sides;
+    struct block super; /* track 0 if there is none */
+};
+
+/* Writes the side sectors, touching only those that differ. Returns the block for ENTRY_SIDE. */
+struct block side_write(struct cbm *cbm, const struct rel_blocks *blocks, uint8_t record_length);
+
+/*
+ * Gives the REL file in `slot` new side sectors for its whole chain, which must end properly, and
+ * a true block count. The old ones are freed as by a scratch. On ENOSPC or EFBIG nothing changes.
+ */
+int side_rebuild(struct cbm *cbm, slot_t slot);
