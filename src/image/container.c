@@ -1,6 +1,7 @@
 #include "container.h"
 
 #include "gzip.h"
+#include "tracks.h"
 
 #include "cbmfs/failure.h"
 
@@ -38,6 +39,37 @@ static int open_x64(struct container *container)
     return 0;
 }
 
+/* Replaces the contents with their sectors. A bare -ENODEV if they are not raw tracks. */
+static int open_tracks(struct container *container)
+{
+    struct decoded_disk disk;
+    const struct span tracks = {container->plain.data + container->offset, container->size};
+    const int result = tracks_decode(tracks, &disk);
+    if (result < 0)
+        return result;
+    if (container->packed.size == 0)
+        container->packed = container->plain;
+    else
+        bytes_free(&container->plain);
+    *container = (struct container){
+        .packed = container->packed,
+        .plain = disk.contents,
+        .size = disk.contents.size,
+        .hint = disk.hint,
+        .read_only = "it is an image of raw tracks; copy its files to a D64, D71 or DSK to edit",
+        .unreadable = disk.unreadable,
+    };
+    return 0;
+}
+
+static int open_two_mg_nibbles(struct container *container)
+{
+    const int result = open_tracks(container);
+    if (result == -ENODEV)
+        return fail(EMEDIUMTYPE, "its 2MG header promises nibbles, but not 35 to 40 whole tracks");
+    return result;
+}
+
 /* Some writers leave the length 0, and some the count of blocks too. */
 static uint64_t two_mg_length(const uint8_t *header, size_t available)
 {
@@ -67,6 +99,8 @@ static int open_two_mg(struct container *container)
     case TWO_MG_PRODOS_ORDER:
         container->hint = HINT_APPLE_PRODOS_ORDER;
         return 0;
+    case TWO_MG_NIBBLES:
+        return open_two_mg_nibbles(container);
     default:
         return fail(EMEDIUMTYPE, "its 2MG header names an unknown format (%u); convert it to .dsk",
                     get32(header + TWO_MG_FORMAT));
@@ -82,7 +116,8 @@ static int find_contents(struct container *container)
         return open_x64(container);
     if (has_magic(container, "2IMG"))
         return open_two_mg(container);
-    return 0;
+    const int result = open_tracks(container);
+    return result == -ENODEV ? 0 : result;
 }
 
 int container_open(struct bytes *file, struct container *out)

@@ -1,10 +1,10 @@
-/* Finds the sectors in a host file, under any of gzip, X64 and 2MG. */
+/* Finds the sectors in a host file, under any of gzip, X64, 2MG and raw tracks. */
 #pragma once
 
 #include "cbmfs/image.h"
 
 struct container {
-    struct bytes packed; /* the host file, if that is gzip; else empty */
+    struct bytes packed; /* the host file, if that is gzip or raw tracks; else empty */
     struct bytes plain;  /* the host file, unpacked or decoded */
     size_t offset, size; /* of the contents in `plain` */
     enum image_hint hint;

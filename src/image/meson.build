@@ -12,3 +12,15 @@ libraries += [
   dependency('libarchive').partial_dependency(compile_args: true, includes: true),
   cc.find_library('dl', required: false),
 ]
+
+# Raw track images.
+sources += files(
+  'g64.c',
+  'gcr_apple.c',
+  'gcr_cbm.c',
+  'nib.c',
+  'track_bits.c',
+  'tracks.c',
+  'tracks_apple.c',
+  'woz.c',
+)

@@ -1,0 +1,119 @@
+#include "g64.h"
+
+#include "gcr_cbm.h"
+
+#include "cbmfs/failure.h"
+
+#include <errno.h>
+#include <string.h>
+
+/* The header. A table of offsets follows, one for each half track; each leads to a length. */
+enum { SIGNATURE_SIZE = 8, VERSION = 8, HALF_TRACKS = 9, TABLE = 12, OFFSET_SIZE = 4 };
+enum { LENGTH_SIZE = 2 };
+
+enum { SIDE_TRACKS = 35, MOST_TRACKS = 42, DIRECTORY_TRACK = 18 };
+
+/* Where 18/0 says that a 1571 disk has two sides. */
+enum { SIDES_OFFSET = 357 * SECTOR_SIZE + 3, DOUBLE_SIDED = 0x80 };
+
+struct reading {
+    struct span file;
+    int id;
+    struct bytes *data;
+    struct bytes codes;
+};
+
+static bool has_signature(struct span file, const char *signature)
+{
+    return file.size >= SIGNATURE_SIZE && memcmp(file.data, signature, SIGNATURE_SIZE) == 0;
+}
+
+static uint8_t zone_sectors(unsigned track)
+{
+    return track < 18 ? 21 : track < 25 ? 19 : track < 31 ? 18 : 17;
+}
+
+/* The bits of the whole track at `place` in the table, from 1. */
+static struct track_bits bits_at(struct span file, unsigned place)
+{
+    const size_t entry = 2 * ((size_t)place - 1);
+    const uint64_t offset =
+        entry < file.data[HALF_TRACKS] ? get32(file.data + TABLE + OFFSET_SIZE * entry) : 0;
+    if (offset == 0 || offset + LENGTH_SIZE > file.size)
+        return (struct track_bits){0};
+    return track_bits_at(file, offset + LENGTH_SIZE, 8 * (uint64_t)get16(file.data + offset));
+}
+
+/* The second side's headers count on from 36. In the table it follows 42 tracks, if that fits. */
+static struct gcr_track find_track(struct span file, unsigned side, unsigned track)
+{
+    const unsigned stride = file.data[HALF_TRACKS] > 4 * SIDE_TRACKS ? MOST_TRACKS : SIDE_TRACKS;
+    return (struct gcr_track){bits_at(file, side * stride + track),
+                              (uint8_t)(side * SIDE_TRACKS + track), zone_sectors(track)};
+}
+
+/* Returns the number of sectors up to the end of the last of these tracks with a header, or 0. */
+static size_t read_tracks(struct reading *reading, unsigned side, unsigned first, unsigned last)
+{
+    size_t end = 0;
+    for (unsigned number = first; number <= last; number++) {
+        const struct gcr_track track = find_track(reading->file, side, number);
+        if (gcr_track_read(&track, reading->id, reading->data, &reading->codes))
+            end = reading->codes.size;
+    }
+    return end;
+}
+
+static void keep_sectors(struct reading *reading, size_t count)
+{
+    bytes_resize(reading->data, count * SECTOR_SIZE);
+    bytes_resize(&reading->codes, count);
+}
+
+/* Adds the second side if the disk has one, and else the tracks past 35 that are formatted. */
+static void read_beyond(struct reading *reading)
+{
+    const size_t side = reading->codes.size;
+    if (reading->file.data[HALF_TRACKS] > 2 * MOST_TRACKS) {
+        if (read_tracks(reading, 1, 1, SIDE_TRACKS) > 0 ||
+            (has_signature(reading->file, "GCR-1571") &&
+             reading->data->data[SIDES_OFFSET] == DOUBLE_SIDED))
+            return;
+        keep_sectors(reading, side);
+    }
+    const size_t end = read_tracks(reading, 0, SIDE_TRACKS + 1, MOST_TRACKS);
+    keep_sectors(reading, end > 0 ? end : side);
+}
+
+static int check_header(struct span file)
+{
+    if (has_signature(file, "MNIB-154"))
+        return fail(EMEDIUMTYPE, "it is a Commodore NIB dump; convert it to G64 with nibconv");
+    if (!has_signature(file, "GCR-1541") && !has_signature(file, "GCR-1571"))
+        return -ENODEV;
+    if (file.size < TABLE || file.size < TABLE + (size_t)OFFSET_SIZE * file.data[HALF_TRACKS])
+        return fail(EMEDIUMTYPE, "it is a G64 or G71 that ends in its header; get a whole copy");
+    if (file.data[VERSION] != 0)
+        return fail(EMEDIUMTYPE, "it is a G64 or G71 of the unknown version %u; convert it to D64",
+                    file.data[VERSION]);
+    return 0;
+}
+
+int g64_decode(struct span file, struct decoded_disk *out)
+{
+    int result = check_header(file);
+    if (result < 0)
+        return result;
+
+    const struct gcr_track directory = find_track(file, 0, DIRECTORY_TRACK);
+    struct reading reading = {.file = file, .id = gcr_track_id(&directory), .data = &out->contents};
+    if (read_tracks(&reading, 0, 1, SIDE_TRACKS) > 0)
+        read_beyond(&reading);
+    else
+        result = fail(EMEDIUMTYPE, "it is a G64 or G71 with no sector that DOS can find: "
+                                   "unformatted, or copy-protected; use it in an emulator");
+    bytes_append(&out->contents, reading.codes.data, reading.codes.size);
+    bytes_free(&reading.codes);
+    out->hint = HINT_COMMODORE;
+    return result;
+}

@@ -1,0 +1,39 @@
+#include "nib.h"
+
+#include "tracks_apple.h"
+
+#include <errno.h>
+
+enum { NIB_TRACK_SIZE = 6656, NB2_TRACK_SIZE = 6384, NIBBLE_BIT = 0x80 };
+
+struct nib {
+    struct span file;
+    size_t track_size;
+};
+
+static bool has_whole_tracks(struct span file, size_t track_size)
+{
+    const size_t tracks = file.size / track_size;
+    return file.size % track_size == 0 && tracks >= APPLE_LEAST_TRACKS &&
+           tracks <= APPLE_MOST_TRACKS;
+}
+
+/* DOS waits for a byte's top bit, so it never sees a byte without one. */
+static void read_nibbles(const void *context, unsigned track, struct bytes *out)
+{
+    const struct nib *nib = context;
+    const size_t start = track * nib->track_size;
+    for (int turn = 0; turn < 2 && start < nib->file.size; turn++)
+        for (size_t i = start; i < start + nib->track_size; i++)
+            if (nib->file.data[i] & NIBBLE_BIT)
+                bytes_put(out, nib->file.data[i]);
+}
+
+int nib_decode(struct span file, struct decoded_disk *out)
+{
+    const struct nib nib = {file, has_whole_tracks(file, NB2_TRACK_SIZE) ? NB2_TRACK_SIZE
+                                                                         : NIB_TRACK_SIZE};
+    if (!has_whole_tracks(file, nib.track_size))
+        return -ENODEV;
+    return apple_tracks_decode(read_nibbles, &nib, "NIB", out);
+}
