@@ -3,3 +3,9 @@ fuzzers = [
 foreach name : fuzzers
   executable('fuzz-' + name, name + '.c', dependencies: core, link_args: '-fsanitize=fuzzer')
 endforeach
+
+# These damage a sound file, which they make with the unit tests' writers.
+foreach name, writer : {'tracks': 'track_writer.c', 'zip': 'zip_writer.c'}
+  executable('fuzz-' + name, name + '.c', '../unit/image' / writer,
+    dependencies: core, link_args: '-fsanitize=fuzzer')
+endforeach

@@ -1,2 +1,3 @@
 tests = files()
 tests += files('zip.c', 'zip_writer.c')
+tests += files('track_writer.c', 'tracks.c')
