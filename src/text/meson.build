@@ -1,2 +1,19 @@
-sources += files()
-sources += files('glyphs.c')
+sources += files(
+  'applesoft.c',
+  'ascii.c',
+  'basic.c',
+  'cruncher.c',
+  'dialect.c',
+  'directives.c',
+  'glyphs.c',
+  'integer.c',
+  'integer_syntax.c',
+  'keys.c',
+  'linked.c',
+  'listing.c',
+  'petscii.c',
+  'plain.c',
+  'program.c',
+  'saved.c',
+  'scan.c',
+)

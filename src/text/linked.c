@@ -1,0 +1,229 @@
+#include "linked.h"
+
+#include "cbmfs/failure.h"
+#include "saved.h"
+#include "scan.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    LINK_SIZE = 2,
+    HEAD_SIZE = 4,
+    PAGE_SIZE = 0x100,
+    CBM2_START = 0x0003,
+    XMODEM_PADDING = 0x1A,
+    STRAY_BYTES = 8,
+    STRAY_BYTES_BESIDE_A_CALL = 2,
+};
+
+/* The routine that mends the links after LOAD counts a whole line in one byte. */
+const struct line_limits linked_limits = {
+    .last_number = 63999,
+    .longest = UINT8_MAX - HEAD_SIZE - 1,
+    .ends_at_00 = true,
+};
+
+/* A line as it lies in memory. */
+struct stored {
+    struct line line;
+    struct span text;
+    size_t end;
+};
+
+bool is_basic_address(uint16_t address)
+{
+    return address % PAGE_SIZE <= 1 || address == CBM2_START;
+}
+
+/* BASIC tests only the high byte, but on the CBM-II, whose programs start in page zero. */
+static bool is_end_marker(uint16_t link, uint16_t address)
+{
+    return link == 0 || (link < PAGE_SIZE && address >= PAGE_SIZE);
+}
+
+static bool ends_at(struct span memory, size_t at, uint16_t address)
+{
+    return at + LINK_SIZE > memory.size || is_end_marker(get16(memory.data + at), address);
+}
+
+/* A zero ends a line, whatever its link says; but LOAD passes over one in the first place. */
+static bool line_at(struct span memory, size_t at, uint16_t address, struct stored *out)
+{
+    const size_t text = at + HEAD_SIZE;
+    if (ends_at(memory, at, address) || text >= memory.size)
+        return false;
+    const uint16_t link = get16(memory.data + at);
+    const size_t from = link == address + text + 1 ? text : text + 1;
+    const uint8_t *zero = memchr(memory.data + from, 0, memory.size - from);
+    if (!zero)
+        return false;
+    out->end = (size_t)(zero - memory.data) + 1;
+    out->text = (struct span){memory.data + text, out->end - 1 - text};
+    out->line = (struct line){.number = get16(memory.data + at + LINK_SIZE),
+                              .skew = (uint16_t)(link - address - out->end)};
+    return address + out->end <= UINT16_MAX;
+}
+
+static bool is_call(uint8_t byte, const struct layout *layout)
+{
+    return byte != 0 && strchr(layout->calls, byte);
+}
+
+/* The index of the next byte that is neither in quotes nor in a remark; the size if none is. */
+static size_t next_code(struct span text, size_t at, const struct layout *layout)
+{
+    for (bool quoted = false; at < text.size; at++) {
+        if (text.data[at] == '"')
+            quoted = !quoted;
+        else if (!quoted)
+            return text.data[at] == layout->rem ? text.size : at;
+    }
+    return text.size;
+}
+
+static bool reads_as_basic(struct span text, const struct layout *layout)
+{
+    for (size_t i = next_code(text, 0, layout); i < text.size; i = next_code(text, i + 1, layout))
+        if (text.data[i] < ' ')
+            return false;
+    return text.size > 0 && text.size <= linked_limits.longest;
+}
+
+/*
+ * LOAD mends wrong links, so programs with them exist. But machine code with no end marker before
+ * it looks like such a line too, so the neighbours have to vouch for it.
+ */
+static bool is_believable(struct span memory, const struct layout *layout,
+                          const struct stored *stored, const struct line *previous)
+{
+    const struct line *line = &stored->line;
+    if (line->skew == 0 || (previous && line->skew == previous->skew))
+        return true;
+    if (!previous && !is_basic_address(layout->address))
+        return false;
+
+    struct stored next;
+    const bool has_next = line_at(memory, stored->end, layout->address, &next);
+    if (has_next && (next.line.skew == 0 || next.line.skew == line->skew) &&
+        reads_as_basic(next.text, layout))
+        return true;
+    if (!reads_as_basic(stored->text, layout) || (previous && line->number <= previous->number))
+        return false;
+    if (!previous && is_call(stored->text.data[0], layout))
+        return true;
+    if (has_next)
+        return next.line.number > line->number && reads_as_basic(next.text, layout);
+    return ends_at(memory, stored->end, layout->address) &&
+           memory.size - stored->end <= LINK_SIZE + STRAY_BYTES;
+}
+
+static bool is_padding(struct span bytes)
+{
+    for (size_t i = 0; i < bytes.size; i++)
+        if (bytes.data[i] != 0 && bytes.data[i] != XMODEM_PADDING)
+            return false;
+    return true;
+}
+
+/* Whether the tail is more than the stray bytes that SAVE and file transfers leave. */
+static bool needs_tail(const struct program *program, const struct layout *layout)
+{
+    const struct span tail = span_of(&program->tail.bytes);
+    bool calls = false;
+    for (size_t line = 0; line < program->count; line++) {
+        struct span text = program_text(program, line);
+        for (size_t at; (at = next_code(text, 0, layout)) < text.size;) {
+            uint32_t number = 0;
+            calls = calls || is_call(text.data[at], layout);
+            skip(&text, at);
+            if (take_number(&text, 10, &number) == 0)
+                skip(&text, 1);
+            else if (number >= program->tail.address && number - program->tail.address < tail.size)
+                return true;
+        }
+    }
+    return tail.size > (calls ? STRAY_BYTES_BESIDE_A_CALL : STRAY_BYTES) && !is_padding(tail);
+}
+
+static void parse_tail(struct span memory, size_t at, const struct layout *layout,
+                       struct program *out)
+{
+    out->unterminated = at + LINK_SIZE > memory.size || get16(memory.data + at) != 0;
+    if (!out->unterminated)
+        at += LINK_SIZE;
+    bytes_append(&out->tail.bytes, memory.data + at, memory.size - at);
+    out->tail.address = (uint32_t)(layout->address + at);
+    out->tail.fixed = out->tail.bytes.size > 0 && needs_tail(out, layout);
+}
+
+bool linked_parse(struct span memory, const struct layout *layout, struct program *out)
+{
+    out->leading_zero = layout->address % PAGE_SIZE == 0 && memory.size > LINK_SIZE &&
+                        memory.data[0] == 0 && memory.data[1] != layout->address / PAGE_SIZE + 1;
+    size_t at = out->leading_zero;
+    for (struct stored stored; line_at(memory, at, layout->address, &stored); at = stored.end) {
+        const struct line *previous = out->count > 0 ? &out->lines[out->count - 1] : NULL;
+        if (!is_believable(memory, layout, &stored, previous))
+            break;
+        program_add(out, stored.line, stored.text);
+    }
+    if (out->count == 0 && (!is_basic_address(layout->address) || memory.size != at + LINK_SIZE ||
+                            get16(memory.data + at) != 0))
+        return false;
+    out->verbatim = !program_is_typable(out, &linked_limits);
+    parse_tail(memory, at, layout, out);
+    return true;
+}
+
+static int build_line(const struct program *program, size_t index, uint16_t address,
+                      struct bytes *memory)
+{
+    const struct line *line = &program->lines[index];
+    const size_t next = address + memory->size + HEAD_SIZE + line->size + 1;
+    const uint16_t link = (uint16_t)(next + line->skew);
+    if (next > UINT16_MAX)
+        return fail(EINVAL, "the program runs past the end of memory here");
+    if (is_end_marker(link, address))
+        return fail(EINVAL, "its link would read as the program's end; delete the ;@links lines");
+
+    uint8_t head[HEAD_SIZE];
+    put16(head, link);
+    put16(head + LINK_SIZE, line->number);
+    bytes_append(memory, head, sizeof head);
+    bytes_append(memory, program_text(program, index).data, line->size);
+    bytes_put(memory, 0);
+    return 0;
+}
+
+static int check_tail(const struct tail *tail, size_t address)
+{
+    const long long moved = (long long)address - tail->address;
+    if (!tail->fixed || moved == 0)
+        return 0;
+    return fail(EINVAL,
+                "the machine code or data at $%04x would move to $%04zx; make the BASIC part %lld "
+                "byte%s %s, or delete the ;@code lines if they are not needed",
+                tail->address, address, llabs(moved), llabs(moved) == 1 ? "" : "s",
+                moved > 0 ? "shorter" : "longer");
+}
+
+int linked_build(const struct program *program, uint16_t address, struct bytes *out)
+{
+    struct bytes memory = {0};
+    int result = 0;
+    bytes_resize(&memory, program->leading_zero);
+    for (size_t i = 0; result == 0 && i < program->count; i++)
+        result = on_line(program->lines[i].source, build_line(program, i, address, &memory));
+    if (!program->unterminated)
+        bytes_resize(&memory, memory.size + LINK_SIZE);
+    if (result == 0)
+        result = on_line(program->tail.source, check_tail(&program->tail, address + memory.size));
+    if (result == 0) {
+        bytes_append(out, memory.data, memory.size);
+        bytes_append(out, program->tail.bytes.data, program->tail.bytes.size);
+    }
+    bytes_free(&memory);
+    return result;
+}

@@ -1,0 +1,22 @@
+/* What the listings of all BASICs share: line numbers, comments, and directives for the rest. */
+#pragma once
+
+#include "keys.h"
+#include "program.h"
+
+struct language {
+    const struct charset *charset;
+    const struct line_limits *limits;
+
+    /* Appends the bytes for what follows a line number. */
+    int (*tokenise)(const struct language *language, const struct keys *line, struct bytes *out);
+
+    /* The reverse, for any bytes: it appends literals where nothing else would come back right. */
+    void (*list)(const struct language *language, struct span line, struct keys *out);
+};
+
+/* Reads text that saved_decode() gave. The caller frees `out`, even after a failure. */
+int listing_read(struct span text, const struct language *language, struct program *out);
+
+void listing_write(const struct program *program, const struct language *language,
+                   struct bytes *out);

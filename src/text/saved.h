@@ -1,0 +1,23 @@
+/* Text as people save it, and its lines. */
+#pragma once
+
+#include "cbmfs/bytes.h"
+
+/*
+ * Appends `saved` as valid UTF-8 with LF, without a byte-order mark. It may be UTF-8 or UTF-16,
+ * with any line ends. Anything else is EILSEQ: a code page cannot be told from the bytes.
+ */
+int saved_decode(struct span saved, struct bytes *out);
+
+/* Walks decoded text. Start with only `rest` set. */
+struct lines {
+    struct span rest;
+    struct span line; /* without its LF */
+    size_t number;    /* from 1 */
+    bool ended;       /* an LF follows `line` */
+};
+
+bool lines_next(struct lines *lines);
+
+/* Puts "line N: " before the words of the failure behind `result`, if it is one, and returns it. */
+int on_line(size_t number, int result);
