@@ -1,0 +1,85 @@
+#include "allocate.h"
+
+#include "status.h"
+#include "vtoc.h"
+
+#include <errno.h>
+#include <string.h>
+
+enum { UP = 0x01, DOWN = 0xFF };
+
+static bool available(const struct apple *apple, struct block block)
+{
+    return vtoc_is_free(apple, block) && use_of(apple, block)->owners == 0 &&
+           apple_readable(&apple->disk, block);
+}
+
+/* The sweep never takes track 0, and crosses the catalog's only from a state DOS does not leave. */
+static bool swept(uint8_t track)
+{
+    return track != 0 && track != VTOC_TRACK;
+}
+
+size_t apple_free_sectors(const struct apple *apple)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < MOST_BLOCKS; i++)
+        count += swept(block_of(i).track) && available(apple, block_of(i));
+    return count;
+}
+
+static bool highest_available(const struct apple *apple, uint8_t track, struct block *out)
+{
+    for (uint8_t sector = apple->mapped_sectors; track != 0 && sector-- > 0;) {
+        *out = (struct block){track, sector};
+        if (available(apple, *out))
+            return true;
+    }
+    return false;
+}
+
+/* Sweeps on from the track last taken: 18 upward, then 16 downward, then round once more. */
+static bool take_track(struct apple *apple, struct block *out)
+{
+    uint8_t *vtoc = apple_edit(&apple->disk, VTOC_BLOCK);
+    uint8_t track = vtoc[VTOC_LAST_TRACK];
+    uint8_t direction = vtoc[VTOC_DIRECTION] ? vtoc[VTOC_DIRECTION] : UP; /* 0 would hang DOS */
+    bool wrapped = false;
+    do {
+        track = (uint8_t)(track + direction);
+        if (track == 0) {
+            if (wrapped)
+                return false;
+            wrapped = true;
+            track = VTOC_TRACK + 1;
+            direction = UP;
+        } else if (track >= apple->mapped_tracks) {
+            track = VTOC_TRACK - 1;
+            direction = DOWN;
+        }
+    } while (!highest_available(apple, track, out));
+    vtoc[VTOC_LAST_TRACK] = track;
+    vtoc[VTOC_DIRECTION] = direction;
+    return true;
+}
+
+int apple_take(struct apple *apple, struct pool *pool, struct block *out)
+{
+    if (!highest_available(apple, pool->track, out) && !take_track(apple, out))
+        return fail_dos(ENOSPC, APPLE_DISK_FULL, "the disk is full");
+    pool->track = out->track;
+    vtoc_mark(apple, *out, false);
+    memset(apple_edit(&apple->disk, *out), 0, SECTOR_SIZE);
+    return 0;
+}
+
+void apple_release(struct apple *apple, struct block block)
+{
+    if (--apple->uses[index_of(block)].owners == 0)
+        vtoc_mark(apple, block, true);
+}
+
+bool apple_release_gains(const struct apple *apple, struct block block)
+{
+    return use_of(apple, block)->owners == 1 && vtoc_maps(apple, block) && swept(block.track);
+}

@@ -1,0 +1,21 @@
+/* DOS's choice of sectors. One that has an owner is never handed out, whatever the map says. */
+#pragma once
+
+#include "apple.h"
+
+/* The track that an open file draws on. Starts as {0}, so each open begins on a new track. */
+struct pool {
+    uint8_t track;
+};
+
+/* How many sectors apple_take() is sure to find. */
+size_t apple_free_sectors(const struct apple *apple);
+
+/* Allocates a sector and clears it. */
+int apple_take(struct apple *apple, struct pool *pool, struct block *out);
+
+/* Gives up one claim on a sector. It becomes free with the last. */
+void apple_release(struct apple *apple, struct block block);
+
+/* Whether apple_release() would add this sector to apple_free_sectors(). */
+bool apple_release_gains(const struct apple *apple, struct block block);

@@ -1,0 +1,49 @@
+/* An Apple DOS volume. All but `volume` is derived from the image. */
+#pragma once
+
+#include "chain.h"
+
+/* What one track/sector list holds, or a whole chain of them, up to the first fault. */
+struct outline {
+    bool known;
+    struct fault fault;
+    size_t lists;
+    size_t stored;   /* data sectors */
+    size_t span;     /* data sectors and the holes among them */
+    size_t text_end; /* just past the last byte that is not zero */
+};
+
+/* Who uses a sector. */
+struct use {
+    uint32_t owners;  /* each mention counts, also by the same file */
+    uint32_t as_list; /* those that take it for a track/sector list */
+    slot_t first;     /* the first file among them, or NO_SLOT */
+    bool system;      /* the VTOC or the catalog, which is one owner */
+};
+
+struct apple {
+    struct volume volume;
+    struct disk disk;
+
+    bool has_vtoc;
+    uint8_t mapped_tracks, mapped_sectors; /* how far the VTOC's map reaches */
+
+    struct chain catalog;
+    slot_t catalog_end; /* the first slot that was never used, where DOS stops looking */
+
+    /* By index_of(). Outlines are worked out when first asked for. */
+    struct use uses[MOST_BLOCKS];
+    struct outline list_outlines[MOST_BLOCKS], chain_outlines[MOST_BLOCKS];
+
+    char format[64], read_only[2 * SPELLING_SIZE];
+};
+
+static inline struct apple *apple_of(struct volume *volume)
+{
+    return CONTAINER_OF(volume, struct apple, volume);
+}
+
+static inline const struct use *use_of(const struct apple *apple, struct block block)
+{
+    return &apple->uses[index_of(block)];
+}

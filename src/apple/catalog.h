@@ -1,0 +1,38 @@
+/* The catalog's entries. A slot counts them along its chain, seven to a sector. */
+#pragma once
+
+#include "apple.h"
+
+enum {
+    ENTRY_LIST = 0x00,
+    ENTRY_TYPE = 0x02,
+    ENTRY_NAME = 0x03,
+    ENTRY_COUNT = 0x21,
+    ENTRY_SIZE = 35,
+
+    NEVER_USED = 0x00, /* in place of the list's track */
+};
+
+/* Follows the catalog from the VTOC, or from its usual place if there is none. */
+void catalog_load(struct apple *apple);
+
+slot_t catalog_slots(const struct apple *apple);
+
+/* These take any slot below catalog_slots(). */
+const uint8_t *catalog_entry(const struct apple *apple, slot_t slot);
+uint8_t *catalog_edit(struct apple *apple, slot_t slot);
+bool catalog_is_deleted(const struct apple *apple, slot_t slot);
+
+/* Whether CATALOG shows this slot, which may be any number. */
+bool catalog_is_listed(const struct apple *apple, slot_t slot);
+
+/* Where an entry's file starts, and its name. A deleted one has lost its last character. */
+struct block catalog_start(const struct apple *apple, slot_t slot);
+void catalog_name(const struct apple *apple, slot_t slot, uint8_t out[NAME_BYTES]);
+
+/* How many listed entries before slot `end` have this name. */
+uint32_t catalog_namesakes(const struct apple *apple, const uint8_t name[NAME_BYTES], slot_t end);
+
+void catalog_set_name(struct apple *apple, slot_t slot, const struct name *name, bool locked);
+void catalog_set_file(struct apple *apple, slot_t slot, struct block start, size_t sectors);
+void catalog_mark_deleted(struct apple *apple, slot_t slot);

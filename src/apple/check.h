@@ -1,0 +1,7 @@
+/* fsck for an Apple disk. See volume_ops. */
+#pragma once
+
+#include "cbmfs/check.h"
+#include "cbmfs/volume.h"
+
+int apple_check(struct volume *volume, struct check *check);

@@ -1,0 +1,71 @@
+/* The sectors of an Apple image, by DOS's numbers. Nothing else knows where they lie. */
+#pragma once
+
+#include "cbmfs/volume.h"
+
+enum {
+    STANDARD_TRACKS = 35,
+    MOST_TRACKS = 40,
+    DOS32_SECTORS = 13,
+    DOS33_SECTORS = 16,
+    MOST_BLOCKS = MOST_TRACKS * DOS33_SECTORS,
+};
+
+struct disk {
+    struct image *image;
+    uint8_t tracks;
+    uint8_t sectors; /* to a track in the image, where the file system may use only 13 of 16 */
+    bool prodos_order;
+};
+
+/* A block's place in a table of MOST_BLOCKS. It must be on the disk. */
+static inline size_t index_of(struct block block)
+{
+    return (size_t)block.track * DOS33_SECTORS + block.sector;
+}
+
+static inline struct block block_of(size_t index)
+{
+    return (struct block){(uint8_t)(index / DOS33_SECTORS), index % DOS33_SECTORS};
+}
+
+static inline bool same_block(struct block a, struct block b)
+{
+    return a.track == b.track && a.sector == b.sector;
+}
+
+static inline struct block get_block(const uint8_t *at)
+{
+    return (struct block){at[0], at[1]};
+}
+
+static inline void put_block(uint8_t *at, struct block block)
+{
+    at[0] = block.track;
+    at[1] = block.sector;
+}
+
+static inline size_t sectors_for(size_t bytes)
+{
+    return bytes / SECTOR_SIZE + (bytes % SECTOR_SIZE != 0);
+}
+
+/* The geometry that the image's size gives, or nearly gives; no tracks if there is none. */
+struct disk apple_measure(struct image *image);
+
+/* Where a sector lies in an image of this geometry. */
+size_t apple_offset(const struct disk *disk, struct block block);
+
+bool apple_on_disk(const struct disk *disk, struct block block);
+
+/* False off the disk, past the end of a short image, and where a raw track gave no good data. */
+bool apple_readable(const struct disk *disk, struct block block);
+
+/* Takes any block. One that the image does not hold is zeros. */
+const uint8_t *apple_sector(const struct disk *disk, struct block block);
+
+/* Within a transaction: makes a readable sector writable. */
+uint8_t *apple_edit(const struct disk *disk, struct block block);
+
+/* The size of a sector without the zeros at its end. */
+size_t apple_filled(const uint8_t data[SECTOR_SIZE]);

@@ -1,0 +1,57 @@
+/* INIT, for a data disk: the tracks that would hold DOS are reserved and empty. */
+#include "cbmfs/dos.h"
+
+#include "cbmfs/log.h"
+#include "vtoc.h"
+
+#include <errno.h>
+#include <string.h>
+
+static const struct model {
+    const char *name;
+    uint8_t sectors;
+    bool prodos_order;
+} models[] = {
+    {"dos33", DOS33_SECTORS, false}, {"dsk", DOS33_SECTORS, false},   {"do", DOS33_SECTORS, false},
+    {"po", DOS33_SECTORS, true},     {"dos32", DOS32_SECTORS, false}, {"d13", DOS32_SECTORS, false},
+};
+
+static const struct model *find_model(const char *name)
+{
+    for (size_t i = 0; i < COUNT_OF(models); i++)
+        if (strcmp(models[i].name, name) == 0)
+            return &models[i];
+    return NULL;
+}
+
+static void lay_out(const struct disk *disk, uint8_t volume, uint8_t *image)
+{
+    uint8_t *vtoc = image + apple_offset(disk, VTOC_BLOCK);
+    vtoc_init(vtoc, disk);
+    vtoc[VTOC_VOLUME] = volume;
+    for (uint8_t track = 0; track < disk->tracks; track++)
+        if (!vtoc_reserves(track))
+            vtoc_free_track(vtoc, track, disk->sectors);
+    for (uint8_t sector = 2; sector < disk->sectors; sector++)
+        put_block(image + apple_offset(disk, (struct block){VTOC_TRACK, sector}) + LINK,
+                  (struct block){VTOC_TRACK, (uint8_t)(sector - 1)});
+}
+
+int apple_format(const struct format_request *request, struct bytes *out)
+{
+    const struct model *model = find_model(request->model);
+    if (!model)
+        return -ENODEV;
+    uint8_t volume = DEFAULT_VOLUME;
+    const int result = request->id ? vtoc_parse_volume(request->id, &volume) : 0;
+    if (result < 0)
+        return result;
+    if (request->name)
+        log_line("an Apple DOS disk has no name, so \"%s\" is not stored", request->name);
+
+    const struct disk disk = {NULL, STANDARD_TRACKS, model->sectors, model->prodos_order};
+    bytes_resize(out, 0);
+    bytes_resize(out, (size_t)disk.tracks * disk.sectors * SECTOR_SIZE);
+    lay_out(&disk, volume, out->data);
+    return 0;
+}

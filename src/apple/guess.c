@@ -1,0 +1,88 @@
+#include "guess.h"
+
+#include "file.h"
+#include "names.h"
+#include "tslist.h"
+#include "types.h"
+
+#include <string.h>
+
+static bool is_list_as_written(const uint8_t *list, size_t index)
+{
+    uint8_t head[LIST_PAIRS] = {0};
+    if (list[LINK] != 0)
+        put_block(head + LINK, get_block(list + LINK));
+    put16(head + LIST_POSITION, list_position(index));
+    if (memcmp(list, head, sizeof head) != 0)
+        return false;
+    for (size_t i = 0; i < PAIRS_PER_LIST; i++) {
+        const struct block pair = get_block(list + pair_offset(i));
+        if (is_hole(pair) && pair.sector != 0)
+            return false;
+    }
+    return true;
+}
+
+bool apple_looks_like_file(struct apple *apple, struct block start)
+{
+    struct chain lists;
+    tslist_chain(apple, start, &lists);
+    for (size_t i = 0; i < lists.count; i++)
+        if (!is_list_as_written(apple_sector(&apple->disk, lists.blocks[i]), i))
+            return false;
+    return tslist_outline(apple, start).text_end > 0;
+}
+
+static bool has_length(struct apple *apple, const struct file *file)
+{
+    (void)apple;
+    return file->length > 0 && !apple_is_damaged(file, FORM_PLAIN);
+}
+
+static bool has_exact_length(struct apple *apple, const struct file *file)
+{
+    (void)apple;
+    return apple_length_is_exact(file);
+}
+
+static bool is_program(struct apple *apple, const struct file *file)
+{
+    if (!has_length(apple, file))
+        return false;
+    struct bytes program = {0}, listing = {0};
+    apple_read_file(apple, file, FORM_PLAIN, &program);
+    const bool lists = apple_type(file->name.type)->to_text(span_of(&program), &listing);
+    bytes_free(&program);
+    bytes_free(&listing);
+    return lists;
+}
+
+static bool is_text(struct apple *apple, const struct file *file)
+{
+    struct bytes text = {0};
+    apple_read_file(apple, file, FORM_PLAIN, &text);
+    size_t at = 0;
+    while (at < text.size && (text.data[at] == 0 || text.data[at] & HIGH_BIT))
+        at++;
+    const bool all_text = at == text.size;
+    bytes_free(&text);
+    return all_text;
+}
+
+uint8_t apple_guess_type(struct apple *apple, struct block start)
+{
+    static const struct {
+        uint8_t type;
+        bool (*fits)(struct apple *apple, const struct file *file);
+    } guesses[] = {
+        {TYPE_APPLESOFT, is_program},       {TYPE_INTEGER, is_program},
+        {TYPE_BINARY, has_exact_length},    {TYPE_TEXT, is_text},
+        {TYPE_APPLESOFT, has_exact_length}, {TYPE_BINARY, has_length},
+    };
+    for (size_t i = 0; i < COUNT_OF(guesses); i++) {
+        const struct file file = apple_file_at(apple, start, guesses[i].type);
+        if (guesses[i].fits(apple, &file))
+            return guesses[i].type;
+    }
+    return TYPE_S;
+}

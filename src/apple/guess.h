@@ -1,0 +1,10 @@
+/* What sectors hold, when no entry says. */
+#pragma once
+
+#include "apple.h"
+
+/* Whether a file with data starts here, in lists exactly as DOS writes them. Takes any block. */
+bool apple_looks_like_file(struct apple *apple, struct block start);
+
+/* The likeliest type. S if nothing fits, as that shows every byte. */
+uint8_t apple_guess_type(struct apple *apple, struct block start);

@@ -1,0 +1,15 @@
+/* Between the names in the catalog and those on the host. */
+#pragma once
+
+#include "cbmfs/volume.h"
+
+/* DOS stores ASCII with the high bit set, and pads with such spaces. */
+enum { HIGH_BIT = 0x80, PADDING = ' ' | HIGH_BIT };
+
+/* The length of a name without its padding. */
+size_t apple_name_length(const uint8_t name[NAME_BYTES]);
+
+/* See volume_ops. A file has the same name in every form. */
+int apple_parse(const struct volume *volume, const char *text, enum form form, bool folder,
+                struct spelling *out);
+void apple_spell(const struct name *name, uint32_t number, enum form form, char out[SPELLING_SIZE]);

@@ -1,0 +1,11 @@
+/* Bringing back files that the catalog has lost. */
+#pragma once
+
+#include "apple.h"
+#include "cbmfs/check.h"
+
+/* Links the catalog on to the sectors of its track that it was cut off from. */
+void apple_rejoin_catalog(struct apple *apple, struct check *check);
+
+/* Lists hidden and deleted files again, and makes entries for lists that none names. */
+void apple_recover(struct apple *apple, struct check *check);

@@ -1,0 +1,9 @@
+/* The catalog, the chains and the label as text. See volume_ops. */
+#pragma once
+
+#include "cbmfs/volume.h"
+
+void apple_report(struct volume *volume, enum report report, struct bytes *out);
+
+/* The label is the volume number. */
+int apple_set_label(struct volume *volume, const char *text);

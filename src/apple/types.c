@@ -1,0 +1,32 @@
+#include "types.h"
+
+#include "cbmfs/text.h"
+
+static bool any_text(struct span plain, struct bytes *out)
+{
+    apple_to_text(plain, out);
+    return true;
+}
+
+static const struct file_type types[] = {
+    [TYPE_TEXT] = {"txt", 0, any_text, apple_from_text},
+    [TYPE_INTEGER] = {"int", LENGTH_SIZE, integer_basic_to_text, integer_basic_from_text},
+    [TYPE_APPLESOFT] = {"bas", LENGTH_SIZE, applesoft_to_text, applesoft_from_text},
+    [TYPE_BINARY] = {"bin", BINARY_HEADER, NULL, NULL},
+    [TYPE_S] = {"s", 0, NULL, NULL},
+    [TYPE_RELOCATABLE] = {"r", 0, NULL, NULL},
+};
+
+const struct file_type *apple_type(uint8_t code)
+{
+    static const struct file_type unknown;
+    return code < COUNT_OF(types) ? &types[code] : &unknown;
+}
+
+char apple_type_letter(uint8_t code)
+{
+    size_t highest_bit = 0;
+    for (int bits = code & ~TYPE_LOCKED; bits != 0; bits >>= 1)
+        highest_bit++;
+    return "TIABSRAB"[highest_bit];
+}
