@@ -1,1 +1,1 @@
-sources += files('volume.c')
+sources += files('picture.c', 'volume.c')

@@ -1,1 +1,1 @@
-tests = files()
+tests = files('picture.c')
