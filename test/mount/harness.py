@@ -43,6 +43,14 @@ def shell(script, *words, **arguments):
     return run("bash", "-euo", "pipefail", "-c", script, "bash", *words, **arguments)
 
 
+def assert_refusal(command, *words):
+    """The command fails with one line that has all `words`. Returns its exit status."""
+    done = run(*command, check=False)
+    assert done.returncode > 0 and done.stdout == "" and done.stderr.count("\n") == 1, done
+    assert all(word in done.stderr for word in words), done
+    return done.returncode
+
+
 def mkfs(image, *options):
     run("mkfs.cbmfs", *options, image)
     return image

@@ -1,0 +1,123 @@
+"""The daemon is killed, or the host refuses a write. Power cuts are in the unit tests."""
+
+import itertools
+import os
+import random
+import resource
+import shutil
+import threading
+from errno import EFBIG, ENOSPC
+
+import pytest
+from disks import Disk
+from harness import BLOCK, Mount, assert_sound, contents, fsck, needs_root, noise, opened, refused, run
+
+SIZE = 300 * BLOCK
+
+
+def replace(path, data):
+    path.write_bytes(data)
+
+
+def patch(path, data):
+    with open(path, "r+b") as file:
+        file.write(data)
+
+
+def save_through_a_helper(path, data):
+    path.with_name(".new").write_bytes(data)
+    path.with_name(".new").rename(path)
+
+
+@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("filler", [1, 364], ids=["room", "full"])
+@pytest.mark.parametrize("save", [replace, patch, save_through_a_helper])
+def test_a_kill_leaves_each_file_old_or_new(image, save, filler, seed):
+    with Disk(image) as raw:
+        raw.add(b"A", noise(SIZE, 0))
+        raw.add(b"FILLER", noise(filler * BLOCK))
+    with Mount(image) as disk:
+        killer = threading.Timer(random.Random(seed).uniform(0.01, 0.15), disk.kill)
+        killer.start()
+        with pytest.raises(OSError):
+            for version in itertools.count(1):
+                save(disk / "a.prg", noise(SIZE, version))
+        killer.join()
+
+    copy = shutil.copy(image, image.with_name("copy.d64"))  # as another tool sees it: no recovery
+    raw = Disk(copy)
+    assert raw.read(b"A") in (noise(SIZE, version - 1), noise(SIZE, version))
+    assert raw.read(b"FILLER") == noise(filler * BLOCK)
+    assert fsck(copy).returncode == 0
+    with Mount(image) as disk:
+        assert contents(disk) == {"a.prg": raw.read(b"A"), "filler.prg": raw.read(b"FILLER")}
+
+
+def test_a_kill_drops_what_was_not_closed(image):
+    with Mount(image) as disk:
+        (disk / "closed.prg").write_bytes(b"closed")
+        with pytest.raises(OSError), opened(disk / "closed.prg", os.O_WRONLY | os.O_TRUNC) as file:
+            os.write(file, b"open")
+            disk.kill()
+    assert Disk(image).read(b"CLOSED") == b"closed"
+    assert_sound(image)
+
+
+def test_what_a_killed_mount_left_is_not_applied_to_a_changed_image(image):
+    empty = image.read_bytes()
+    with Mount(image) as disk:
+        (disk / "ours.prg").write_bytes(noise(5000))
+        disk.kill()
+    image.write_bytes(empty)
+    with Disk(image) as raw:
+        raw.add(b"THEIRS", noise(3000))
+    with Mount(image) as disk:
+        assert contents(disk) == {"theirs.prg": noise(3000)}
+    assert image.read_bytes() == raw.data
+
+
+def test_the_image_keeps_its_mode_and_links_and_no_other_file_is_left(image, state):
+    image.chmod(0o640)
+    os.link(image, image.with_name("hard"))
+    image.with_name("soft").symlink_to(image.name)
+    before = image.stat()
+    with Mount(image.with_name("soft")) as disk:
+        for seed in range(2):
+            (disk / "a.prg").write_bytes(noise(600 * BLOCK, seed))
+    assert image.stat()[:6] == before[:6]  # mode, inode, device, links, owner, group
+    assert Disk(image.with_name("hard")).read(b"A") == noise(600 * BLOCK, 1)
+    assert sorted(os.listdir(image.parent)) == ["disk.d64", "hard", "soft"]
+    assert not state.exists() or os.listdir(state) == []
+
+
+def assert_refused_whole(disk, error):
+    """On a host that takes no write to most of the image."""
+    before = disk.image.read_bytes()
+    for name in ["a.prg", "b.prg"]:
+        with refused(error):
+            (disk / name).write_bytes(noise(600 * BLOCK))
+        assert disk.image.read_bytes() == before
+        assert contents(disk) == {"a.prg": b"old"}
+
+
+def test_a_host_that_limits_file_sizes(disk):
+    (disk / "a.prg").write_bytes(b"old")
+    unlimited = resource.prlimit(disk.daemon.pid, resource.RLIMIT_FSIZE)
+    resource.prlimit(disk.daemon.pid, resource.RLIMIT_FSIZE, (120_000, unlimited[1]))
+    assert_refused_whole(disk, EFBIG)
+    resource.prlimit(disk.daemon.pid, resource.RLIMIT_FSIZE, unlimited)
+    (disk / "b.prg").write_bytes(noise(600 * BLOCK))
+    assert Disk(disk.image).read(b"B") == noise(600 * BLOCK)
+    assert_sound(disk.image)
+
+
+@needs_root
+def test_a_full_host(d81, point):
+    (d81 / "a.prg").write_bytes(b"old")
+    run("mount", "-t", "tmpfs", "-o", "size=100k", "none", point)
+    try:
+        run("cp", "--sparse=always", d81.image, point / "sparse.d81")
+        with Mount(point / "sparse.d81") as disk:
+            assert_refused_whole(disk, ENOSPC)
+    finally:
+        run("umount", "-l", point)

@@ -1,0 +1,168 @@
+"""fsck.cbmfs: what each mode reports, repairs and leaves alone, and its exit status."""
+
+import os
+
+import pytest
+from disks import CLOSED, COUNT, DEL, SIDE, TYPE, Disk, add_error_bytes
+from harness import Mount, assert_refusal, assert_sound, contents, fsck, mkfs, noise, run
+
+FILES = {"game.prg": noise(1000), "other.prg": noise(600)}  # on 1/0-3 and 1/4-6
+
+
+@pytest.fixture
+def image(image):
+    with Disk(image) as raw:
+        raw.add(b"GAME", FILES["game.prg"])
+        raw.add(b"OTHER", FILES["other.prg"])
+    return image
+
+
+def files_on(image):
+    with Mount(image, "-o", "ro") as disk:
+        return contents(disk)
+
+
+def link(raw, target):
+    raw.block(1, 2)[:2] = bytes(target)
+
+
+# How to make each fault, and the block that the report must name.
+SAFE = {
+    "wrong count": (lambda raw: raw.entry(b"GAME").raw.__setitem__(COUNT, 9), ""),
+    "used but free": (lambda raw: raw.mark(1, 2, free=True), "1/2"),
+}
+UNSAFE = {
+    "loop": (lambda raw: link(raw, (1, 0)), "1/"),
+    "bad link": (lambda raw: link(raw, (75, 1)), "75/1"),
+    "cross-link": (lambda raw: link(raw, (1, 5)), "1/5"),
+    "unclosed": (lambda raw: raw.entry(b"GAME").raw.__setitem__(TYPE, 2), ""),
+}
+FAULTS = {**SAFE, **UNSAFE}
+
+
+def damage(image, fault):
+    with Disk(image) as raw:
+        FAULTS[fault][0](raw)
+    return raw.data
+
+
+@pytest.mark.parametrize("options", ["", "-n", "-p", "-a", "-y", "-fy", "--validate", "--recover"])
+def test_a_sound_disk_gets_one_calm_line_and_is_not_touched(image, options):
+    os.utime(image, (0, 0))
+    done = run("fsck.cbmfs", *options.split(), image)
+    assert done.stdout == f"{image}: 1541 disk (D64), 2 files, 657 of 664 blocks free: clean\n"
+    assert (image.stat().st_mtime, os.listdir(image.parent)) == (0, [image.name])
+
+
+@pytest.mark.parametrize("fault", FAULTS)
+def test_a_fault_is_reported_with_its_file_and_block(image, fault):
+    before = damage(image, fault)
+    done = fsck(image)
+    assert done.returncode == 4
+    assert any("game.prg" in line and FAULTS[fault][1] in line for line in done.stdout.splitlines()), done.stdout
+    assert fsck(image, "-n", "--validate", "--recover").returncode == 4
+    assert image.read_bytes() == before
+
+
+@pytest.mark.parametrize("fault", SAFE)
+def test_p_repairs_what_is_safe(image, fault):
+    sound = image.read_bytes()
+    damage(image, fault)
+    assert fsck(image, "-p").returncode == 1
+    assert image.read_bytes() == sound
+
+
+@pytest.mark.parametrize("fault", UNSAFE)
+def test_only_y_repairs_the_rest(image, fault):
+    damage(image, fault)
+    chains = image.read_bytes()[: 7 * 256]
+    assert fsck(image, "-p").returncode & 4
+    assert image.read_bytes()[: 7 * 256] == chains
+
+    assert fsck(image, "-y").returncode == 1
+    repaired = image.read_bytes()
+    assert (fsck(image, "-y").returncode, image.read_bytes()) == (0, repaired)
+    files = files_on(image)
+    assert files["game.prg"].startswith(FILES["game.prg"][:762]) and files["other.prg"] == FILES["other.prg"]
+    raw = Disk(image)
+    assert raw.entry(b"GAME").type & CLOSED and not set(raw.blocks(b"GAME")) & set(raw.blocks(b"OTHER"))
+
+
+def test_p_leaves_directory_art_alone(image):
+    with Disk(image) as raw:
+        raw.add_entry(b"----------------", (0, 0), 0, DEL)
+        raw.add_entry(b"----------------", (18, 1), 64, DEL)
+    assert (fsck(image, "-p").returncode, image.read_bytes()) == (0, raw.data)
+
+
+def test_only_validate_frees_unowned_blocks(image):
+    with Disk(image) as raw:
+        raw.mark(30, 3, free=False)
+    done = fsck(image, "-y")
+    assert (done.returncode, image.read_bytes()) == (0, raw.data)
+    assert "30/3" in done.stdout
+    assert fsck(image, "--validate").returncode == 1
+    assert Disk(image).is_free(30, 3)
+    assert_sound(image)
+
+
+def test_validate_spares_a_boot_sector(tmp_path):
+    image = mkfs(tmp_path / "boot.d64")
+    with Disk(image) as raw:
+        raw.block(1, 0)[:] = b"CBM".ljust(256, b"\0")
+        raw.mark(1, 0, free=False)
+    assert (fsck(image, "--validate").returncode, image.read_bytes()) == (0, raw.data)
+
+
+def test_error_bytes_are_reported(image):
+    add_error_bytes(image, {(1, 1): 5})
+    assert any("game.prg" in line and "1/1" in line for line in fsck(image).stdout.splitlines())
+
+
+def test_y_rebuilds_side_sectors(image):
+    with Mount(image) as disk:
+        (disk / "data.127.rel").write_bytes(noise(127 * 20))
+    with Disk(image) as raw:
+        raw.block(*raw.entry(b"DATA").raw[SIDE : SIDE + 2])[20:22] = b"\x4b\x01"
+    assert "data.127.rel" in fsck(image).stdout
+    assert (fsck(image, "-y").returncode, fsck(image).returncode) == (1, 0)
+    assert files_on(image)["data.127.rel"] == noise(127 * 20)
+
+
+def test_partitions_are_entered(tmp_path):
+    with Mount(mkfs(tmp_path / "a.d81")) as disk:
+        (disk / "games").mkdir()
+        (disk / "games/inner.prg").write_bytes(noise(1000))
+    with Disk(disk.image) as raw:
+        raw.directory = (raw.entry(b"GAMES").start[0], 3)
+        raw.entry(b"INNER").raw[COUNT] = 9
+    assert "games/inner.prg" in fsck(disk.image).stdout
+    assert fsck(disk.image, "-p").returncode == 1
+    assert_sound(disk.image)
+
+
+def test_recover_unscratches(image):
+    with Mount(image) as disk:
+        (disk / "game.prg").unlink()
+    assert fsck(image, "--recover").returncode == 1
+    assert files_on(image) == FILES
+    assert_sound(image)
+
+
+def test_recover_after_a_short_new(image):
+    with Mount(image) as disk:
+        (disk / ".cbmfs/command").write_text("N0:EMPTY")
+        assert os.listdir(disk) == []
+    assert fsck(image, "--recover").returncode == 1
+    assert sorted(files_on(image).values()) == sorted(FILES.values())
+    assert_sound(image)
+
+
+def test_a_mounted_image_is_checked_but_not_repaired(disk):
+    assert_sound(disk.image)
+    assert assert_refusal(["fsck.cbmfs", "-y", disk.image], disk.image.name, "mount") == 8
+
+
+def test_bad_usage_is_16(image):
+    assert assert_refusal(["fsck.cbmfs", "-n", "-y", image], "only one") == 16
+    assert assert_refusal(["fsck.cbmfs", image, image], "one image") == 16

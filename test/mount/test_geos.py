@@ -1,0 +1,119 @@
+"""GEOS files are .cvt files, and cbmconvert agrees about them in both directions."""
+
+import calendar
+import os
+import time
+from errno import EINVAL
+
+import pytest
+from disks import USR, Disk
+from harness import BLOCK, Mount, assert_sound, contents, free_blocks, fsck, noise, refused, run
+
+DATE = (88, 7, 6, 13, 45)
+APPLICATION = 6
+
+
+def convert(name, body):
+    """A Convert file: sequential if `body` is bytes, VLIR if it is a list of records."""
+    is_vlir = isinstance(body, list)
+    info = (b"\x03\x15\xbf" + noise(63) + bytes([USR, APPLICATION, is_vlir])).ljust(BLOCK, b"\0")
+    if is_vlir:
+        sizes = [bytes([-(-len(r) // BLOCK), (len(r) - 1) % BLOCK + 2]) if r else b"\0\xff" for r in body]
+        records = [r + bytes(-len(r) % BLOCK) for r in body[:-1]]
+        body = b"".join(sizes).ljust(BLOCK, b"\0") + b"".join(records) + body[-1]
+    count = 1 + -(-len(body) // BLOCK)
+    entry = bytes([USR, 0, 0]) + name.ljust(16, b"\xa0") + bytes([0, 0, is_vlir, APPLICATION, *DATE, count, 0])
+    return (entry + b"PRG formatted GEOS file V1.0").ljust(BLOCK, b"\0") + info + body
+
+
+def essence(file):
+    """Without the block addresses and the signature, which each tool fills in its own way."""
+    return file[0], file[3:19], file[21:30], file[BLOCK:]
+
+
+FILES = {
+    "deskClock.cvt": convert(b"deskClock", noise(1000)),
+    "geoWrite.cvt": convert(b"geoWrite", [noise(700), b"", noise(254), noise(10)]),
+}
+EACH = pytest.mark.parametrize("name", FILES)
+
+
+@EACH
+def test_cbmconvert_extracts_what_cbmfs_wrote(disk, tmp_path, name):
+    (disk / name).write_bytes(FILES[name])
+    (tmp_path / "out").mkdir()
+    run("cbmconvert", "-N", "-d", disk.image, cwd=tmp_path / "out")
+    assert [essence(file) for file in contents(tmp_path / "out").values()] == [essence(FILES[name])]
+    assert_sound(disk.image)
+
+
+@EACH
+def test_cbmfs_reads_what_cbmconvert_wrote(tmp_path, monkeypatch, name):
+    monkeypatch.setenv("TZ", "UTC")
+    (tmp_path / "file.prg").write_bytes(FILES[name])
+    run("cbmconvert", "-D4", "geos.d64", "-n", "file.prg", cwd=tmp_path)
+    with Mount(tmp_path / "geos.d64") as disk:
+        assert os.listdir(disk) == [name]
+        assert essence((disk / name).read_bytes()) == essence(FILES[name])
+        assert (disk / name).stat().st_mtime == calendar.timegm(time.strptime("1988-07-06 13:45", "%Y-%m-%d %H:%M"))
+
+
+def test_the_name_inside_counts(image):
+    with Mount(image) as disk:
+        (disk / "GEOWRITE.CVT").write_bytes(FILES["geoWrite.cvt"])
+    with Mount(image) as disk:
+        assert os.listdir(disk) == ["geoWrite.cvt"]
+
+
+def test_a_size_field_of_zero_is_put_right(disk):
+    file = FILES["deskClock.cvt"]
+    (disk / "deskClock.cvt").write_bytes(file[:28] + bytes(2) + file[30:])
+    assert Disk(disk.image).entry(b"deskClock").count == 5
+
+
+@EACH
+def test_validate_spares_all_blocks_and_removing_frees_them(image, name):
+    with Mount(image) as disk:
+        (disk / name).write_bytes(FILES[name])
+    before = image.read_bytes()
+    assert (fsck(image, "--validate").returncode, image.read_bytes()) == (0, before)
+    with Mount(image) as disk:
+        (disk / name).unlink()
+        assert free_blocks(disk) == 664
+
+
+def test_files_on_the_border_come_last_and_the_border_stays(image):
+    with Mount(image) as disk:
+        (disk / "deskClock.cvt").write_bytes(FILES["deskClock.cvt"])
+        (disk / "plain.prg").write_bytes(b"x")
+    with Disk(image) as raw:
+        entry = raw.entry(b"deskClock").raw
+        raw.block(18, 0)[171:189] = b"\x13\x08GEOS format V1.0"
+        raw.block(19, 8)[:] = (b"\0\xff" + entry[2:]).ljust(256, b"\0")
+        raw.mark(19, 8, free=False)
+        entry[2:] = bytes(30)
+    with Mount(image) as disk:
+        assert os.listdir(disk) == ["plain.prg", "deskClock.cvt"]
+        (disk / "deskClock.cvt").unlink()
+        (disk / ".cbmfs/command").write_text("V")
+        assert free_blocks(disk) == 662
+
+
+def test_a_record_too_long_for_convert_is_not_cut_silently(image):
+    with Mount(image) as disk:
+        (disk / "long.cvt").write_bytes(convert(b"long", [noise(BLOCK)]))
+    with Disk(image) as raw:
+        raw.block(*raw.entry(b"long").start)[2:4] = bytes(raw.store(noise(300 * BLOCK))[0])
+    with Mount(image) as disk:
+        with pytest.raises(OSError):
+            (disk / "long.cvt").read_bytes()
+        assert "255" in disk.log()
+
+
+@pytest.mark.parametrize("data", [noise(2000), b"short", FILES["geoWrite.cvt"][:900]], ids=["noise", "short", "cut"])
+def test_what_is_not_a_cvt_is_refused_with_a_reason(disk, data):
+    before = disk.image.read_bytes()
+    with refused(EINVAL):
+        (disk / "geoWrite.cvt").write_bytes(data)
+    assert (os.listdir(disk), disk.image.read_bytes()) == ([], before)
+    assert "geoWrite.cvt" in disk.log()

@@ -1,0 +1,176 @@
+"""The hidden folder .cbmfs/, but for its text views."""
+
+import os
+from errno import EEXIST, ENOENT
+
+import pytest
+from disks import DEL, LOCKED, NAME, PRG, SEQ, Disk
+from harness import Mount, assert_sound, contents, free_blocks, mkfs, noise, opened, refused, run
+
+
+@pytest.fixture
+def image(image):
+    with Disk(image) as raw:
+        raw.add(b"GAME", noise(1000))
+        raw.add(b"NOTES", b"HELLO\r", SEQ | LOCKED)
+    return image
+
+
+def inside(folder, name):
+    path = folder / ".cbmfs" / name
+    text = path.read_text()
+    assert path.stat().st_size in (0, len(text.encode()))
+    return text
+
+
+def command(disk, line):
+    """The status, as a drive's error channel would give it."""
+    run("sh", "-c", 'echo "$1" >"$2"', "sh", line, disk / ".cbmfs/command", check=False)
+    return disk.status().splitlines()[0].replace(", ", ",")
+
+
+def test_it_is_not_listed_but_lists_its_parts(disk):
+    assert len(run("find", disk.root).stdout.splitlines()) == 3
+    parts = {"directory", "bam", "chains", "label", "status", "command", "sectors", "deleted", "text"}
+    assert set(os.listdir(disk / ".cbmfs")) == parts
+
+
+def test_directory_has_the_drives_lines(image):
+    with Disk(image) as raw:
+        raw.add_entry(b"----", (0, 0), 0, DEL)
+        raw.add(b"SPLAT", b"x", PRG & 0x7F)
+    with Mount(image) as disk:
+        assert [line.rstrip() for line in inside(disk, "directory").upper().splitlines()] == [
+            '0 "TEST            " 01 2A',
+            '4    "GAME"             PRG',
+            '1    "NOTES"            SEQ<',
+            '0    "----"             DEL',
+            '1    "SPLAT"           *PRG',
+            "658 BLOCKS FREE.",
+        ]
+
+
+def test_reports_follow_every_change(disk):
+    before = {name: inside(disk, name) for name in ["directory", "bam", "chains"]}
+    assert "1/0" in before["chains"] and "■ 5 file" in before["bam"]
+    (disk / "new.prg").write_bytes(noise(600))
+    assert "656 blocks free" in inside(disk, "directory").lower()
+    assert "■ 8 file" in inside(disk, "bam")
+    assert "new.prg" in inside(disk, "chains") and "17/10" in inside(disk, "chains")
+    (disk / "new.prg").unlink()
+    assert {name: inside(disk, name) for name in before} == before
+
+
+def test_chains_tells_what_is_wrong(image):
+    with Disk(image) as raw:
+        raw.block(1, 2)[:2] = b"\x4b\x01"
+    with Mount(image) as disk:
+        assert "75/1" in inside(disk, "chains")
+        assert "? 1 unowned" in inside(disk, "bam")
+
+
+@pytest.mark.parametrize("format", ["d64", "d67", "d71", "d80", "d81", "d82", "d90", "partition"])
+def test_every_format_has_it_all(tmp_path, format):
+    with Mount(mkfs(tmp_path / "image", "-t", "d81" if format == "partition" else format)) as disk:
+        folder = disk / "part" if format == "partition" else disk.root
+        folder.mkdir(exist_ok=True)
+        (folder / ".cbmfs/label").write_text("named,n1\n")
+        (folder / ".cbmfs/text/notes.txt").write_text("hello\n")
+        (folder / ".cbmfs/command").write_text("C0:COPY=NOTES\nS0:NOTES\n")
+        assert inside(folder, "label") == "named,n1\n"
+        assert inside(folder, "status").startswith("01,")
+        assert '"copy"' in inside(folder, "directory").lower() and "copy.seq" in inside(folder, "chains")
+        assert "■ 1 file" in inside(folder, "bam") and max(map(len, inside(folder, "bam").splitlines())) <= 100
+        assert contents(folder / ".cbmfs/deleted") == {"notes.seq": b"HELLO\r"}
+        track = min((folder / ".cbmfs/sectors").iterdir())
+        assert len((track / "0").read_bytes()) == 256
+    assert_sound(disk.image)
+
+
+def test_label(disk):
+    assert inside(disk, "label") == "test,01\n"
+    expected = Disk(disk.image)
+    expected.block(18, 0)[144:164] = b"NEW NAME".ljust(18, b"\xa0") + b"XY"
+    run("sh", "-c", 'echo "new name,xy" >"$1"', "sh", disk / ".cbmfs/label")
+    with pytest.raises(OSError):
+        (disk / ".cbmfs/label").write_text("seventeen bytes!!,01")
+    assert (inside(disk, "label"), disk.image.read_bytes()) == ("new name,xy\n", expected.data)
+
+
+@pytest.mark.parametrize(
+    "line, status, names",
+    [
+        ("I", "00,OK,00,00", "game.prg notes.seq"),
+        ("V0", "00,OK,00,00", "game.prg notes.seq"),
+        ("S0:*", "01,FILES SCRATCHED,01,00", "notes.seq"),
+        ("s:g?me", "01,FILES SCRATCHED,01,00", "notes.seq"),
+        ("S0:NOTHING", "01,FILES SCRATCHED,00,00", "game.prg notes.seq"),
+        ("R0:NEW=GAME", "00,OK,00,00", "new.prg notes.seq"),
+        ("R0:NOTES=GAME", "63,FILE EXISTS,00,00", "game.prg notes.seq"),
+        ("R0:NEW=NOTHING", "62,FILE NOT FOUND,00,00", "game.prg notes.seq"),
+        ("C0:COPY=GAME", "00,OK,00,00", "game.prg notes.seq copy.prg"),
+        ("N0:FRESH,02", "00,OK,00,00", ""),
+        ("B-A 0 1 0", "65,NO BLOCK,01,05", "game.prg notes.seq"),
+        ("X", "31,SYNTAX ERROR,00,00", "game.prg notes.seq"),
+    ],
+    ids=lambda value: value.split(",")[0],
+)
+def test_commands(disk, line, status, names):
+    assert (disk / "game.prg").exists() and not (disk / "new.prg").exists()
+    assert command(disk, line) == status
+    assert os.listdir(disk) == names.split()
+    assert [(disk / name).exists() for name in ["game.prg", "new.prg"]] == [name in names for name in ["game.prg", "new.prg"]]
+    assert_sound(disk.image)
+
+
+def test_blocks_are_allocated_freed_and_validated(disk):
+    for line, free in [("B-A 0 30 1", 658), ("B-A 0 30 2", 657), ("B-F 0 30 1", 658), ("V", 659)]:
+        assert (command(disk, line), free_blocks(disk)) == ("00,OK,00,00", free)
+
+
+def test_sectors_are_the_image(disk):
+    sectors = disk / ".cbmfs/sectors"
+    blocks = [block for track in sectors.iterdir() for block in track.iterdir()]
+    assert b"".join(block.read_bytes() for block in blocks) == disk.image.read_bytes()
+    for missing in ["0", "36", "1/21", "1/-1", "x"]:
+        with refused(ENOENT):
+            (sectors / missing).stat()
+
+
+def test_a_write_to_a_sector_shows_at_once_and_the_other_way_round(disk):
+    assert (disk / "game.prg").read_bytes() == noise(1000)
+    with opened(disk / ".cbmfs/sectors/1/0", os.O_WRONLY) as file:
+        os.pwrite(file, b"patch", 2)
+    assert (disk / "game.prg").read_bytes() == b"patch" + noise(1000)[5:]
+    with opened(disk / ".cbmfs/sectors/18/1", os.O_WRONLY) as file:
+        os.pwrite(file, b"F", NAME)
+    assert (os.listdir(disk), (disk / "game.prg").exists()) == (["fame.prg", "notes.seq"], False)
+    (disk / "fame.prg").rename(disk / "name.prg")
+    assert (disk / ".cbmfs/sectors/18/1").read_bytes()[NAME:].startswith(b"NAME")
+
+
+def test_a_sector_does_not_grow(disk):
+    before = disk.image.read_bytes()
+    with pytest.raises(OSError):
+        (disk / ".cbmfs/sectors/1/0").write_bytes(bytes(257))
+    assert disk.image.read_bytes() == before
+
+
+def test_mv_unscratches(disk):
+    before, deleted = disk.image.read_bytes(), disk / ".cbmfs/deleted"
+    assert contents(deleted) == {}
+    (disk / "game.prg").unlink()
+    assert contents(deleted) == {"game.prg": noise(1000)}
+    with refused(EEXIST):
+        (deleted / "game.prg").rename(disk / "notes.prg")
+    run("mv", deleted / "game.prg", disk.root)
+    assert (contents(deleted), disk.image.read_bytes()) == ({}, before)
+    assert (disk / "game.prg").read_bytes() == noise(1000)
+
+
+def test_a_scratched_file_whose_blocks_are_taken_is_not_offered(disk):
+    (disk / "gone.prg").write_bytes(noise(1000))
+    (disk / "gone.prg").unlink()
+    assert os.listdir(disk / ".cbmfs/deleted") == ["gone.prg"]
+    (disk / "game.prg").write_bytes(noise(2000))
+    assert os.listdir(disk / ".cbmfs/deleted") == []
