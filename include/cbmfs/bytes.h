@@ -25,6 +25,12 @@ const char *bytes_string(const struct bytes *bytes);
 
 bool span_equal(struct span a, struct span b);
 
+/* As much of `size` bytes from `offset` as there is. */
+struct span span_window(struct span data, uint64_t offset, size_t size);
+
+/* For keys and serial numbers, not against an adversary. */
+uint64_t hash_bytes(uint64_t seed, struct span data);
+
 /* Cuts, or grows with zeros. */
 void bytes_resize(struct bytes *bytes, size_t size);
 void bytes_append(struct bytes *bytes, const void *data, size_t size);

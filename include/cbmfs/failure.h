@@ -38,3 +38,6 @@ int fail_errno(const char *what);
 
 const struct failure *last_failure(void);
 void failure_clear(void);
+
+/* Puts back a copy of last_failure(), after work whose own failures do not matter. */
+void failure_restore(const struct failure *failure);

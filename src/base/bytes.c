@@ -28,6 +28,22 @@ bool span_equal(struct span a, struct span b)
     return a.size == b.size && (a.size == 0 || memcmp(a.data, b.data, a.size) == 0);
 }
 
+struct span span_window(struct span data, uint64_t offset, size_t size)
+{
+    const size_t start = (size_t)MIN(offset, data.size);
+    return (struct span){data.data + start, MIN(size, data.size - start)};
+}
+
+/* FNV-1a, with a shift that lets the last bytes reach the high bits too. */
+uint64_t hash_bytes(uint64_t seed, struct span data)
+{
+    const uint64_t prime = 0x100000001B3, golden = 0x9E3779B97F4A7C15;
+    uint64_t hash = (0xCBF29CE484222325 ^ seed) * golden;
+    for (size_t i = 0; i < data.size; i++)
+        hash = (hash ^ data.data[i]) * prime;
+    return (hash ^ hash >> 32) * golden;
+}
+
 /* Sets the size, and returns where the old contents ended. */
 static uint8_t *set_size(struct bytes *bytes, size_t size)
 {

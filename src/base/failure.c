@@ -34,3 +34,8 @@ void failure_clear(void)
     last.status = (struct dos_status){0};
     last.text[0] = '\0';
 }
+
+void failure_restore(const struct failure *failure)
+{
+    last = *failure;
+}

@@ -1,0 +1,7 @@
+/* Which file system a name is on, learnt without asking that file system anything. */
+#pragma once
+
+#include <sys/types.h>
+
+/* Safe on a mount that this very thread serves. Follows no link. Returns 0 or -errno. */
+int device_id(int folder, const char *name, dev_t *out);
