@@ -1,0 +1,127 @@
+/*
+ * The POSIX view of an image, a zip file or a folder of them. Files are known by id, as the kernel
+ * knows them. Functions return 0 or -errno, and log their own refusals. ESTALE means that an id is
+ * out of date and its name must be looked up again, which the kernel does by itself.
+ */
+#pragma once
+
+#include "cbmfs/volume.h"
+
+#include <sys/statvfs.h>
+
+enum { TREE_ROOT = 1, TREE_TICK_MS = 250 };
+
+struct tree;
+struct handle;
+
+enum tree_access {
+    TREE_DEFAULT, /* an image is writable, a collection is not */
+    TREE_READ_ONLY,
+    TREE_WRITABLE,
+};
+
+struct tree_options {
+    struct volume_options volume;
+    enum tree_access access;
+    bool text; /* text views stand in place of the raw files */
+    uid_t uid;
+    gid_t gid;
+    mode_t umask;
+};
+
+/* How the tree tells whoever caches its answers that one no longer holds. */
+struct tree_cache {
+    void (*expire_stat)(void *context, uint64_t id); /* takes effect before it returns */
+    void (*expire_name)(void *context, uint64_t folder, const char *name); /* may do so later */
+    void *context;
+};
+
+struct tree_stat {
+    uint64_t id; /* each one given out counts as a lookup, but for tree_stat() and tree_change() */
+    struct stat stat;
+    double stat_seconds, name_seconds; /* how long each may be cached */
+};
+
+enum {
+    CHANGE_MODE = 1 << 0,
+    CHANGE_UID = 1 << 1,
+    CHANGE_GID = 1 << 2,
+    CHANGE_SIZE = 1 << 3,
+    CHANGE_ATIME = 1 << 4,
+    CHANGE_MTIME = 1 << 5,
+};
+
+struct tree_opened {
+    struct handle *handle;
+    bool keep_cache; /* cached contents are still right */
+    bool direct;     /* caching would be wrong, or of no use */
+};
+
+/* Gives failures to the caller rather than to the log. `path` is absolute and has no links. */
+int tree_open(const char *path, const struct tree_options *options, struct tree **out);
+
+/* `device` is the mount's own, which a collection must never enter. */
+void tree_mounted(struct tree *tree, const struct tree_cache *cache, dev_t device);
+
+/* Call every TREE_TICK_MS: notices what other programs did to the images. */
+void tree_tick(struct tree *tree);
+
+/* Saves whatever is left in memory and frees the tree. Fails if any data could not be kept. */
+int tree_close(struct tree *tree);
+
+bool tree_read_only(const struct tree *tree);
+
+/* Whether opening a file can neither fail nor change anything, so that it may be left out. */
+bool tree_open_is_idle(const struct tree *tree);
+
+int tree_lookup(struct tree *tree, uint64_t folder, const char *name, struct tree_stat *out);
+void tree_forget(struct tree *tree, uint64_t id, uint64_t lookups);
+int tree_stat(struct tree *tree, uint64_t id, struct tree_stat *out);
+int tree_access(struct tree *tree, uint64_t id, int mask);
+int tree_space(struct tree *tree, uint64_t id, struct statvfs *out);
+int tree_read_link(struct tree *tree, uint64_t id, const char **target);
+
+/* Takes the `fields` (CHANGE_*) of `wanted`. `handle` may be NULL. */
+int tree_change(struct tree *tree, uint64_t id, struct handle *handle, uint32_t fields,
+                const struct stat *wanted, struct tree_stat *out);
+
+int tree_create(struct tree *tree, uint64_t folder, const char *name, mode_t mode, int flags,
+                struct tree_stat *out, struct tree_opened *opened);
+int tree_make_file(struct tree *tree, uint64_t folder, const char *name, mode_t mode,
+                   struct tree_stat *out);
+int tree_make_folder(struct tree *tree, uint64_t folder, const char *name, mode_t mode,
+                     struct tree_stat *out);
+int tree_make_link(struct tree *tree, uint64_t folder, const char *name, const char *target,
+                   struct tree_stat *out);
+int tree_remove(struct tree *tree, uint64_t folder, const char *name);
+int tree_rename(struct tree *tree, uint64_t folder, const char *name, uint64_t new_folder,
+                const char *new_name, bool replace);
+
+/* Opens a file or a folder. */
+int handle_open(struct tree *tree, uint64_t id, int flags, struct tree_opened *out);
+
+/* `out` is valid until the next call on the tree. */
+int handle_read(struct handle *handle, uint64_t offset, size_t size, struct span *out);
+
+/* The same for a file that was not opened: see tree_open_is_idle(). */
+int tree_read(struct tree *tree, uint64_t id, uint64_t offset, size_t size, struct span *out);
+
+/* `mapped` marks a page written through mmap, which belongs to no descriptor. */
+int handle_write(struct handle *handle, uint64_t offset, struct span data, bool mapped);
+
+/* One descriptor is closed; fsync; the last descriptor is gone. */
+int handle_flush(struct handle *handle);
+int handle_sync(struct handle *handle);
+void handle_release(struct handle *handle);
+
+struct tree_lister {
+    bool (*has_room)(void *context, const char *name);
+
+    /* `stat->id` is 0 if only st_ino and perhaps the type are given. `next` continues the list. */
+    void (*add)(void *context, const char *name, const struct tree_stat *stat, uint64_t next);
+    void *context;
+    bool lookups; /* whether add() passes ids on */
+};
+
+/* Lists a folder from `position`; 0 starts afresh. */
+int handle_list(struct handle *handle, uint64_t position, const struct tree_lister *lister);

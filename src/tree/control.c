@@ -1,0 +1,264 @@
+#include "control.h"
+
+#include "cbmfs/log.h"
+#include "disk.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { LINE_LIMIT = 1024 };
+
+static const mode_t READ_ONLY = S_IFREG | S_IRUSR | S_IRGRP | S_IROTH;
+
+struct control;
+
+struct kind {
+    const char *name;
+    void (*show)(const struct control *control, struct volume *volume, struct bytes *out);
+    int (*take_line)(struct volume *volume, const char *line, struct dos_status *status);
+    enum report report;
+};
+
+struct control {
+    struct node node;
+    const struct kind *kind;
+    struct block block;
+};
+
+static struct control *control_from(struct node *node)
+{
+    return CONTAINER_OF(node, struct control, node);
+}
+
+static void show_report(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    volume->ops->report(volume, control->kind->report, out);
+}
+
+static void show_picture(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    (void)control;
+    volume_picture(volume, out);
+}
+
+static void show_status(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    const struct disk *disk = control->node.directory->disk;
+    const char *read_only = volume_read_only(volume);
+    if (disk->status.code != 0 || !disk->explanation) {
+        volume->ops->status_text(volume, disk->status, out);
+        bytes_put(out, '\n');
+    }
+    if (disk->explanation) {
+        append_printable(out, disk->explanation);
+        bytes_put(out, '\n');
+    } else if (read_only) {
+        bytes_printf(out, "read-only: %s\n", read_only);
+    }
+}
+
+static bool is_on_disk(const struct control *control, struct volume *volume)
+{
+    return control->block.sector < volume_ready(volume)->sectors(volume, control->block.track);
+}
+
+static void show_sector(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    if (!is_on_disk(control, volume))
+        return;
+    bytes_resize(out, SECTOR_SIZE);
+    volume->ops->read_block(volume, control->block, out->data);
+}
+
+static int take_label(struct volume *volume, const char *line, struct dos_status *status)
+{
+    *status = (struct dos_status){0};
+    return volume_set_label(volume, line);
+}
+
+static int take_command(struct volume *volume, const char *line, struct dos_status *status)
+{
+    return volume_command(volume, span_of_string(line), status);
+}
+
+static const struct kind kinds[] = {
+    {"directory", show_report, .report = REPORT_DIRECTORY},
+    {"bam", .show = show_picture},
+    {"chains", show_report, .report = REPORT_CHAINS},
+    {"label", show_report, take_label, REPORT_LABEL},
+    {"status", .show = show_status},
+    {"command", show_status, .take_line = take_command},
+};
+
+static const struct kind sector_kind = {.show = show_sector};
+
+static void show(struct node *node, struct bytes *out)
+{
+    struct volume *volume = node->directory->volume;
+    if (!volume)
+        return;
+    volume_ready(volume);
+    control_from(node)->kind->show(control_from(node), volume, out);
+}
+
+static size_t size(struct node *node)
+{
+    struct bytes text = {0};
+    show(node, &text);
+    const size_t size = text.size;
+    bytes_free(&text);
+    return size;
+}
+
+/* Each read from the start sees the disk as it is then. */
+static int read_control(struct handle *handle, uint64_t offset, size_t size, struct span *out)
+{
+    if (offset == 0 || handle->data.size == 0 || control_from(handle->node)->kind == &sector_kind) {
+        bytes_free(&handle->data);
+        show(handle->node, &handle->data);
+    }
+    *out = span_window(span_of(&handle->data), offset, size);
+    return 0;
+}
+
+/* `>` is how these files are written to, but there is nothing to cut. */
+static int ignore_truncate(struct node *node, struct handle *handle, uint64_t size)
+{
+    (void)node, (void)handle, (void)size;
+    return 0;
+}
+
+/* Anything on the disk may be different now. */
+static void changed(struct disk *disk, struct dos_status status)
+{
+    disk_succeeded(disk, status);
+    directory_rescan(disk->root);
+}
+
+static int run_line(struct node *node, const char *line)
+{
+    static const char BYTE_ORDER_MARK[] = "\xEF\xBB\xBF";
+    struct directory *directory = node->directory;
+    struct dos_status status = {0};
+    if (strncmp(line, BYTE_ORDER_MARK, strlen(BYTE_ORDER_MARK)) == 0)
+        line += strlen(BYTE_ORDER_MARK);
+    if (line[0] == '\0')
+        return 0;
+    disk_refresh(directory->disk, true);
+    int result = directory_usable(directory);
+    if (result == 0)
+        result = control_from(node)->kind->take_line(directory->volume, line, &status);
+    if (result == 0)
+        changed(directory->disk, status);
+    return result;
+}
+
+/* Also at close, for a last line that has no end. */
+static int end_line(struct handle *handle)
+{
+    const struct bytes *line = &handle->line;
+    const int result = strlen(bytes_string(line)) == line->size
+                           ? run_line(handle->node, bytes_string(line))
+                           : fail(EINVAL, "the line holds a zero byte; write that as %%00");
+    bytes_free(&handle->line);
+    return result;
+}
+
+/* Each line takes effect as it is written, so that the write itself can fail. */
+static int write_lines(struct handle *handle, uint64_t offset, struct span data, bool mapped)
+{
+    (void)offset, (void)mapped;
+    int result = 0;
+    for (size_t i = 0; i < data.size && result == 0; i++) {
+        if (data.data[i] == '\n' || data.data[i] == '\r')
+            result = end_line(handle);
+        else if (handle->line.size < LINE_LIMIT)
+            bytes_put(&handle->line, data.data[i]);
+        else
+            result = fail(EINVAL, "the line is longer than %d bytes", LINE_LIMIT);
+    }
+    if (result < 0)
+        bytes_free(&handle->line);
+    return result;
+}
+
+static int write_sector(struct handle *handle, uint64_t offset, struct span data, bool mapped)
+{
+    (void)mapped;
+    const struct control *control = control_from(handle->node);
+    struct directory *directory = control->node.directory;
+    if (offset > SECTOR_SIZE || data.size > SECTOR_SIZE - offset || handle->flags & O_APPEND)
+        return fail(EFBIG, "a sector holds %d bytes", SECTOR_SIZE);
+    disk_refresh(directory->disk, true);
+    int result = directory_writable(directory);
+    if (result < 0)
+        return result;
+    if (!is_on_disk(control, directory->volume))
+        return fail(EIO, "the sector is no longer on the disk");
+
+    uint8_t sector[SECTOR_SIZE];
+    directory->volume->ops->read_block(directory->volume, control->block, sector);
+    memcpy(sector + offset, data.data, data.size);
+    result = volume_write_block(directory->volume, control->block, sector);
+    if (result < 0)
+        return result;
+    directory_detach_below(directory->disk->root); /* a partition's entry may have moved it */
+    changed(directory->disk, (struct dos_status){0});
+    return 0;
+}
+
+static void free_control(struct node *node)
+{
+    free(control_from(node));
+}
+
+#define READABLE \
+    .free = free_control, .size = size, .read = read_control, .stateless = true, .fleeting = true
+
+static const struct node_ops report_ops = {READABLE};
+static const struct node_ops lines_ops = {READABLE, .truncate = ignore_truncate,
+                                          .write = write_lines, .flush = end_line};
+static const struct node_ops sector_ops = {READABLE, .truncate = ignore_truncate,
+                                           .write = write_sector};
+
+static int open_kind(const struct node_ops *ops, const struct kind *kind,
+                     struct directory *directory, ino_t serial, struct found *out)
+{
+    struct control *control = allocate(1, sizeof *control);
+    node_init_in(&control->node, ops, directory, READ_ONLY | (ops->write ? DEFFILEMODE : 0),
+                 serial);
+    control->kind = kind;
+    *out = (struct found){&control->node, true};
+    return 0;
+}
+
+static bool is_offered(const struct kind *kind, const struct directory *directory)
+{
+    return kind->take_line != take_command || directory->volume->ops->command;
+}
+
+int control_open(struct directory *directory, const char *name, ino_t serial, struct found *out)
+{
+    for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
+        if (strcmp(kind->name, name) == 0 && is_offered(kind, directory))
+            return open_kind(kind->take_line ? &lines_ops : &report_ops, kind, directory, serial,
+                             out);
+    return -ENOENT;
+}
+
+void control_list(const struct directory *directory, struct listing *out)
+{
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        if (is_offered(&kinds[i], directory))
+            listing_add(out, kinds[i].name, 0);
+}
+
+int control_open_sector(struct directory *directory, struct block block, ino_t serial,
+                        struct found *out)
+{
+    open_kind(&sector_ops, &sector_kind, directory, serial, out);
+    control_from(out->node)->block = block;
+    return 0;
+}

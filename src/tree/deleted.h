@@ -1,0 +1,11 @@
+/* .cbmfs/deleted/: scratched files whose blocks are intact. Moving one out unscratches it. */
+#pragma once
+
+#include "node.h"
+
+struct graves;
+
+int deleted_open(struct directory *directory, ino_t serial, struct found *out);
+
+/* Frees the list that a directory keeps for this folder. */
+void deleted_forget(struct graves *graves);

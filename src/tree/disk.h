@@ -1,0 +1,43 @@
+/* One open image: its directories, its last status, and what other programs do to it. */
+#pragma once
+
+#include "directory.h"
+
+struct disk {
+    struct tree *tree;
+    struct image *image;
+    char *path; /* for messages */
+    struct directory *root;
+    char *unusable; /* why the image is no disk at present; else NULL */
+
+    struct timespec opened;  /* the image's time when it was opened: every file's default */
+    struct timespec changed; /* of the last change or status */
+    struct dos_status status;
+    char *explanation; /* of the status; NULL if all went well */
+
+    LIST_HEAD(, inode) inodes; /* that hold its nodes */
+    uint32_t pins;             /* handles and host-only files, which keep it open */
+    uint64_t used;             /* when, on the tree's count of editions */
+    uint32_t ticks;
+};
+
+/* Takes over the image, even on failure. `serial` is that of the top folder. */
+int disk_open(struct tree *tree, struct image *image, const char *path, ino_t serial,
+              struct disk **out);
+void disk_close(struct disk *disk);
+
+/* Takes in what another program has done to the image. See image_changed() for `thorough`. */
+void disk_refresh(struct disk *disk, bool thorough);
+
+/* Before a request: refreshes the disk, and marks it as just used. */
+void disk_use(struct disk *disk);
+void disk_tick(struct disk *disk);
+
+/* Sets the status after DOS has done something. */
+void disk_succeeded(struct disk *disk, struct dos_status status);
+
+/* Logs the last failure, which concerns `name`, and makes it the status. */
+void disk_report(struct disk *disk, const char *name);
+
+/* Saves data that has no place on the disk, and adds where it went to the last failure. */
+void disk_rescue(struct disk *disk, const char *name, struct span data);

@@ -1,0 +1,233 @@
+#include "file.h"
+
+#include "disk.h"
+#include "hostonly.h"
+#include "staging.h"
+#include "writeback.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <zlib.h>
+
+static void free_file(struct node *node)
+{
+    struct file *file = file_from(node);
+    host_only_charge(file, 0);
+    bytes_free(&file->data);
+    free(file);
+}
+
+static size_t size(struct node *node)
+{
+    const struct file *file = file_from(node);
+    return file->loaded || !file->record ? file->data.size : record_size(file->record, file->form);
+}
+
+static const char *link_target(struct node *node)
+{
+    return bytes_string(&file_from(node)->data);
+}
+
+/* With changes staged, the lock is stored along with them. */
+static int change_mode(struct node *node, mode_t mode)
+{
+    struct file *file = file_from(node);
+    if (file->record && !file->dirty) {
+        const int result = write_back_lock(file->record, !(mode & S_IWUSR));
+        if (result < 0)
+            return result;
+    }
+    node->mode = mode;
+    return 0;
+}
+
+static int read_file(struct handle *handle, uint64_t offset, size_t size, struct span *out)
+{
+    *out = span_window(span_of(&file_from(handle->node)->data), offset, size);
+    return 0;
+}
+
+static const struct node_ops file_ops = {
+    .free = free_file,
+    .size = size,
+    .link_target = link_target,
+    .chmod = change_mode,
+    .truncate = staging_truncate,
+    .open = staging_open,
+    .read = read_file,
+    .write = staging_write,
+    .flush = staging_flush,
+    .sync = staging_sync,
+    .release = staging_release,
+};
+
+struct file *file_from(struct node *node)
+{
+    return node->ops == &file_ops ? CONTAINER_OF(node, struct file, node) : NULL;
+}
+
+struct file *file_new(struct directory *directory, mode_t mode)
+{
+    struct file *file = allocate(1, sizeof *file);
+    node_init_in(&file->node, &file_ops, directory, mode, directory_serials(directory, 1));
+    node_touch(&file->node);
+    file->node.atime = file->node.mtime;
+    file->node.mode = mode;
+    file->loaded = true;
+    return file;
+}
+
+struct file *file_of(struct record *record, enum form form)
+{
+    if (record->files[form])
+        return record->files[form];
+    struct file *file = allocate(1, sizeof *file);
+    node_init_in(&file->node, &file_ops, record->directory, S_IFREG | DEFFILEMODE,
+                 record->serial + form);
+    node_set_locked(&file->node, record->entry.locked);
+    if (record->entry.date != 0)
+        node_set_times(&file->node, (struct timespec){.tv_sec = record->entry.date});
+    if (record->changed.tv_sec != 0)
+        node_set_times(&file->node, record->changed);
+    file_join(file, record, form);
+    return file;
+}
+
+void file_join(struct file *file, struct record *record, enum form form)
+{
+    file->record = record;
+    file->form = form;
+    record->files[form] = file;
+    node_move(&file->node, record->directory);
+}
+
+void file_part(struct file *file)
+{
+    struct record *record = file->record;
+    record->files[file->form] = NULL;
+    file->record = NULL;
+    if (record->entry.slot != NO_SLOT) /* the file keeps its serial number */
+        record->serial = directory_serials(record->directory, FORM_COUNT);
+}
+
+void file_orphan(struct file *file, bool unawares)
+{
+    if (unawares) {
+        write_back_conflict(file);
+        node_retire(&file->node);
+    }
+    file_part(file);
+    file->dirty = false;
+    file->node.removed = true;
+    node_release(&file->node);
+}
+
+static uint32_t checksum(struct span data)
+{
+    return (uint32_t)crc32_z(0, data.data, data.size);
+}
+
+/* Of nothing, if the file cannot be read. */
+static uint32_t stored_checksum(const struct record *record, enum form form)
+{
+    struct bytes data = {0};
+    const bool read = record_read(record, form == FORM_TEXT ? FORM_PLAIN : form, &data) == 0;
+    const uint32_t sum = read ? checksum(span_of(&data)) : 0;
+    bytes_free(&data);
+    return sum;
+}
+
+void file_mark(struct file *file)
+{
+    file->checksum = stored_checksum(file->record, file->form);
+    file->has_checksum = true;
+}
+
+bool file_is_behind(const struct file *file, const struct record *record)
+{
+    return file->has_checksum && file->checksum != stored_checksum(record, file->form);
+}
+
+/* On failure the old contents stay. */
+static int reload(struct file *file)
+{
+    struct bytes data = {0};
+    const int result = record_read(file->record, file->form, &data);
+    if (result < 0) {
+        bytes_free(&data);
+        return result;
+    }
+    bytes_free(&file->data);
+    file->data = data;
+    file->loaded = true;
+    file->checksum = file->form == FORM_TEXT ? stored_checksum(file->record, FORM_TEXT)
+                                             : checksum(span_of(&data));
+    file->has_checksum = true;
+    return 0;
+}
+
+int file_load(struct file *file)
+{
+    return (file->loaded && (file->has_checksum || file->dirty)) || !file->record ? 0
+                                                                                  : reload(file);
+}
+
+static void unload(struct file *file)
+{
+    bytes_free(&file->data);
+    file->loaded = false;
+}
+
+void file_settle(struct file *file)
+{
+    if (!file->record || file->dirty || file->writers > 0)
+        return;
+    const struct failure before = *last_failure();
+    if (file->unsettled &&
+        (file->form == FORM_TEXT || file->checksum != checksum(span_of(&file->data)))) {
+        if (file->handles > 0)
+            reload(file);
+        node_changed(&file->node);
+    }
+    file->unsettled = false;
+    if (file->handles == 0)
+        unload(file);
+    if (!record_has_form(file->record, file->form))
+        node_retire(&file->node);
+    failure_restore(&before);
+}
+
+/* Open handles read on in what they had if the stored contents cannot be read. */
+bool file_revert(struct file *file)
+{
+    node_set_locked(&file->node, file->record->entry.locked);
+    node_touch(&file->node);
+    node_changed(&file->node);
+    file->has_checksum = file->unsettled = false;
+    if (file->handles > 0)
+        return reload(file) == 0;
+    unload(file);
+    return true;
+}
+
+void file_follow(struct file *file, bool contents_changed)
+{
+    if (file->dirty && (file->rewritten || !contents_changed))
+        return; /* nothing stale is in what it will store */
+    if (!contents_changed) {
+        node_set_locked(&file->node, file->record->entry.locked);
+        node_expire(&file->node);
+        return;
+    }
+    if (file->dirty)
+        write_back_conflict(file);
+    if (!file_revert(file))
+        write_back_conflict(file);
+}
+
+int file_unlocked(const struct file *file)
+{
+    return file->record && node_locked(&file->node)
+               ? fail(EPERM, "the file is locked; chmod u+w unlocks it")
+               : 0;
+}

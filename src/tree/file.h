@@ -1,0 +1,75 @@
+/*
+ * A file's node. It shows one form of a record, or is host-only, or has been removed while open.
+ * Its contents are in memory while it is open or on no disk, and changes are staged there.
+ */
+#pragma once
+
+#include "record.h"
+
+struct folder;
+
+struct file {
+    struct node node;
+    struct record *record;
+    enum form form;
+
+    /* A host-only file has a place of its own, and may be the backup of a record. */
+    struct folder *folder;
+    char *name;
+    struct record *parked;
+    RB_ENTRY(file) by_name;
+    size_t charge; /* against the limit on memory */
+
+    struct bytes data;
+    bool loaded;
+    bool dirty;     /* `data` differs from what is stored */
+    bool rewritten; /* it was cut to nothing first, so this is a replace */
+    bool mapped;    /* it was written through mmap */
+    bool flushed;   /* a descriptor was closed after the last write */
+    bool unsettled; /* `data` was stored, and DOS may have padded or tokenised it */
+    uint32_t handles, writers;
+
+    /* When staged changes are dropped, the handles of that attempt get `error` from then on. */
+    uint32_t attempt;
+    int error;
+
+    /* Of the stored contents when they were last seen, to notice another program's change. */
+    uint32_t checksum;
+    bool has_checksum;
+};
+
+/* An empty file that belongs to nothing yet. */
+struct file *file_new(struct directory *directory, mode_t mode);
+
+/* The node for a form that the record has. The record owns it. */
+struct file *file_of(struct record *record, enum form form);
+
+/* NULL if the node is of another kind. */
+struct file *file_from(struct node *node);
+
+/* Makes the file this form of the record, which takes over the caller's reference. */
+void file_join(struct file *file, struct record *record, enum form form);
+
+/* The reverse: the caller gets the record's reference. */
+void file_part(struct file *file);
+
+/* Takes the file from its record for good. `unawares` if the kernel did not ask for that. */
+void file_orphan(struct file *file, bool unawares);
+
+int file_load(struct file *file);
+
+/* Makes a clean file show what is stored, unless a writer is still adding to what it wrote. */
+void file_settle(struct file *file);
+
+/* Notes the stored contents as seen; tells whether they have changed since. */
+void file_mark(struct file *file);
+bool file_is_behind(const struct file *file, const struct record *record);
+
+/* Makes a clean file show what is stored, at once. False if that cannot be read. */
+bool file_revert(struct file *file);
+
+/* Follows a change to the record that was not made through this file. */
+void file_follow(struct file *file, bool contents_changed);
+
+/* EPERM if the file is locked. */
+int file_unlocked(const struct file *file);

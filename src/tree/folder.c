@@ -1,0 +1,330 @@
+#include "folder.h"
+
+#include "disk.h"
+#include "hostonly.h"
+#include "meta.h"
+#include "rename.h"
+#include "request.h"
+#include "writeback.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* The form that the folder shows if it can. Failing that, it shows its own. */
+static enum form preferred_form(const struct folder *folder)
+{
+    return folder->form == FORM_PLAIN && folder->node.tree->options.text ? FORM_TEXT : folder->form;
+}
+
+/* The record's name in this folder; false if it is not listed here. */
+static bool listed_as(const struct folder *folder, struct record *record, enum form *form,
+                      char name[SPELLING_SIZE])
+{
+    *form = record_has_form(record, preferred_form(folder)) ? preferred_form(folder) : folder->form;
+    if (record_is_hidden(record) || !record_has_form(record, *form))
+        return false;
+    record_spell(record, *form, name);
+    return true;
+}
+
+static int resolve_form(struct directory *directory, const char *name, enum form form,
+                        struct meaning *out)
+{
+    const struct volume *volume = directory->volume;
+    *out = (struct meaning){.form = form};
+    const int result = volume->ops->parse(volume, name, form, false, &out->spelling);
+    if (result < 0)
+        return result;
+    struct record *record = record_find(directory, &out->spelling);
+    if (!record && form != FORM_TEXT)
+        record = record_find_alias(directory, name);
+    if (record && record_has_form(record, form))
+        out->record = record;
+    return 0;
+}
+
+int folder_resolve(struct folder *folder, const char *name, struct meaning *out)
+{
+    struct directory *directory = folder->node.directory;
+    int result = resolve_form(directory, name, preferred_form(folder), out);
+    if (!out->record && preferred_form(folder) != folder->form) {
+        struct meaning plain;
+        const int plain_result = resolve_form(directory, name, folder->form, &plain);
+        if (plain.record || result == -ENOENT) {
+            *out = plain;
+            result = plain_result;
+        }
+    }
+    return result == -ENOENT ? fail(EINVAL, "no text view can have this suffix") : result;
+}
+
+int folder_parse_subfolder(struct folder *folder, const char *name, struct spelling *out)
+{
+    const struct volume *volume = folder->node.directory->volume;
+    if (folder->form != FORM_PLAIN)
+        return request_refuse(&folder->node);
+    if (!volume->ops->make_folder)
+        return fail(EPERM, "a %s has no folders", volume->format);
+    if (host_only_name(name))
+        return fail(EPERM, "a folder cannot have a host-only name");
+    return volume->ops->parse(volume, name, FORM_PLAIN, true, out);
+}
+
+static int found_record(struct folder *folder, struct record *record, enum form form,
+                        const char *name, struct found *out)
+{
+    char listed[SPELLING_SIZE];
+    enum form listed_form;
+    const bool is_listed = listed_as(folder, record, &listed_form, listed) && listed_form == form &&
+                           strcmp(listed, name) == 0;
+    if (!record->entry.folder)
+        return found_node(out, &file_of(record, form)->node, is_listed);
+    struct directory *inner;
+    const int result = directory_enter(record, &inner);
+    return result < 0 ? result : found_node(out, folder_main(inner), is_listed);
+}
+
+/* A name that no file can have is simply absent: creating it says what is wrong with it. */
+static int look_up(struct node *node, const char *name, struct found *out)
+{
+    struct folder *folder = folder_from(node);
+    struct file *file = host_only_find(folder, name);
+    if (file)
+        return found_node(out, &file->node, true);
+    if (folder->form == FORM_PLAIN && strcmp(name, META_NAME) == 0)
+        return meta_open(node->directory, out);
+    if (host_only_name(name))
+        return -ENOENT;
+
+    struct meaning meaning;
+    if (folder_resolve(folder, name, &meaning) < 0 || !meaning.record) {
+        meaning.form = FORM_PLAIN;
+        meaning.record = folder_parse_subfolder(folder, name, &meaning.spelling) == 0
+                             ? record_find(node->directory, &meaning.spelling)
+                             : NULL;
+    }
+    if (!meaning.record || record_is_hidden(meaning.record))
+        return -ENOENT;
+    return found_record(folder, meaning.record, meaning.form, name, out);
+}
+
+static int list(struct node *node, struct listing *out)
+{
+    struct folder *folder = folder_from(node);
+    char name[SPELLING_SIZE];
+    enum form form;
+    for (struct record *record = record_first(node->directory); record;
+         record = record_next(record))
+        if (listed_as(folder, record, &form, name))
+            listing_add(out, name, 0);
+    host_only_list(folder, out);
+    return 0;
+}
+
+int folder_name_free(struct folder *folder, const struct spelling *spelling,
+                     const struct record *own)
+{
+    const struct record *other =
+        record_named(folder->node.directory, &spelling->name, spelling->number);
+    if (!other || other == own)
+        return 0;
+    char name[SPELLING_SIZE];
+    record_spell(other, FORM_PLAIN, name);
+    return fail(EEXIST, "%s has this name, and DOS does not tell names apart by type", name);
+}
+
+void folder_keep_typed(struct record *record, const struct spelling *spelling, const char *name)
+{
+    if (!spelling->bare)
+        return;
+    record->typed = string_copy(name);
+    for (char *at = record->typed; spelling->capitals && *at; at++)
+        *at = (char)tolower((uint8_t)*at);
+}
+
+static int create_host_only(struct folder *folder, const char *name, mode_t mode,
+                            struct span contents, struct found *out)
+{
+    struct file *file = file_new(folder->node.directory, mode);
+    bytes_append(&file->data, contents.data, contents.size);
+    const int result = host_only_admit(file);
+    if (result < 0) {
+        node_release(&file->node);
+        return result;
+    }
+    host_only_add(folder, file, name);
+    return found_node(out, &file->node, true);
+}
+
+/* The record for a new file: a fresh one, or the one that a backup has left. */
+static int claim_record(struct folder *folder, const char *name, struct meaning *meaning)
+{
+    int result = folder_resolve(folder, name, meaning);
+    if (result == 0 && meaning->record) {
+        if (!record_is_hidden(meaning->record))
+            return -EEXIST;
+        meaning->record->has_heir = true;
+        return 0;
+    }
+    if (result == 0)
+        result = folder_name_free(folder, &meaning->spelling, NULL);
+    if (result < 0)
+        return result;
+    const struct entry entry = {.slot = NO_SLOT, .name = meaning->spelling.name};
+    meaning->record = record_add(folder->node.directory, &entry, meaning->spelling.number);
+    folder_keep_typed(meaning->record, &meaning->spelling, name);
+    return 0;
+}
+
+static int create(struct node *node, const char *name, mode_t mode, int flags, struct found *out)
+{
+    struct folder *folder = folder_from(node);
+    int result = directory_writable(node->directory);
+    if (result < 0)
+        return result;
+    if (host_only_find(folder, name))
+        return -EEXIST;
+    if (host_only_name(name) || host_only_temporary(name, mode, flags))
+        return create_host_only(folder, name, mode, (struct span){0}, out);
+
+    struct meaning meaning;
+    result = claim_record(folder, name, &meaning);
+    if (result < 0)
+        return result;
+    struct file *file = file_new(node->directory, mode);
+    file->dirty = file->rewritten = true;
+    file_join(file, meaning.record, meaning.form);
+    result = write_back_fits(file, span_of(&file->data));
+    return result < 0 ? write_back_drop(file, result)
+                      : found_record(folder, meaning.record, meaning.form, name, out);
+}
+
+static int make_link(struct node *node, const char *name, const char *target, struct found *out)
+{
+    const int result = directory_writable(node->directory);
+    if (result < 0)
+        return result;
+    if (!host_only_name(name))
+        return fail(EPERM, "only a host-only file, such as .name, can be a symbolic link");
+    return create_host_only(folder_from(node), name, S_IFLNK | ACCESSPERMS, span_of_string(target),
+                            out);
+}
+
+static int make_folder(struct node *node, const char *name, mode_t mode, struct found *out)
+{
+    struct folder *folder = folder_from(node);
+    struct volume *volume = node->directory->volume;
+    struct spelling spelling;
+    struct entry entry;
+    int result = folder_parse_subfolder(folder, name, &spelling);
+    if (result == 0)
+        result = folder_name_free(folder, &spelling, NULL);
+    if (result == 0)
+        result = volume_make_folder(volume, &spelling.name, &entry.slot);
+    if (result == 0)
+        result = volume_ready(volume)->stat(volume, entry.slot, &entry);
+    if (result < 0)
+        return result;
+
+    disk_succeeded(node->directory->disk, (struct dos_status){0});
+    struct record *record = record_add(node->directory, &entry, spelling.number);
+    result = found_record(folder, record, FORM_PLAIN, name, out);
+    if (result == 0) {
+        out->node->mode = mode | S_IWUSR;
+        node_set_times(out->node, node->mtime);
+    }
+    return result;
+}
+
+int folder_removable(struct record *record)
+{
+    struct directory *inner;
+    const int result = directory_enter(record, &inner);
+    if (result < 0)
+        return result;
+    if (record->entry.locked)
+        return fail(EPERM, "the partition is locked; chmod u+w unlocks it");
+    return directory_is_empty(inner) ? 0 : -ENOTEMPTY;
+}
+
+static int remove_child(struct node *node, struct node *child)
+{
+    struct file *file = file_from(child);
+    if (file && file->folder)
+        return host_only_remove(file);
+    if (!file && !folder_from(child))
+        return request_refuse(child);
+
+    struct record *record = file ? file->record : child->directory->owner;
+    int result = directory_writable(node->directory);
+    if (result == 0)
+        result = file ? file_unlocked(file) : folder_removable(record);
+    if (result < 0)
+        return result;
+    if (!record->has_heir)
+        return record_scratch(record, child);
+    record_drop_files(record, child);
+    return 0;
+}
+
+static int change_mode(struct node *node, mode_t mode)
+{
+    struct record *owner = folder_from(node)->form == FORM_PLAIN ? node->directory->owner : NULL;
+    const int result = owner ? write_back_lock(owner, !(mode & S_IWUSR)) : 0;
+    if (result == 0)
+        node->mode = mode;
+    return result;
+}
+
+static void free_folder(struct node *node)
+{
+    free(folder_from(node));
+}
+
+static const struct node_ops folder_ops = {
+    .free = free_folder,
+    .lookup = look_up,
+    .list = list,
+    .create = create,
+    .make_folder = make_folder,
+    .make_link = make_link,
+    .remove = remove_child,
+    .rename = rename_child,
+    .chmod = change_mode,
+};
+
+struct folder *folder_from(struct node *node)
+{
+    return node->ops == &folder_ops ? CONTAINER_OF(node, struct folder, node) : NULL;
+}
+
+struct node *folder_of(struct directory *directory, enum form form)
+{
+    if (!directory->folders[form]) {
+        struct folder *folder = allocate(1, sizeof *folder);
+        const ino_t serial =
+            form == FORM_PLAIN ? directory->serial : node_serial(directory->serial, "") + form;
+        node_init_in(&folder->node, &folder_ops, directory, S_IFDIR | ACCESSPERMS, serial);
+        if (form == FORM_PLAIN && directory->owner)
+            node_set_locked(&folder->node, directory->owner->entry.locked);
+        folder->form = form;
+        directory->folders[form] = folder;
+    }
+    return &directory->folders[form]->node;
+}
+
+struct node *folder_main(struct directory *directory)
+{
+    return folder_of(directory, FORM_PLAIN);
+}
+
+void folder_close(struct folder *folder)
+{
+    if (!folder)
+        return;
+    host_only_rescue(folder);
+    folder->node.removed = true;
+    node_release(&folder->node);
+}

@@ -1,0 +1,185 @@
+/* Requests on open files and folders. */
+#include "disk.h"
+#include "request.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdlib.h>
+
+enum { DOT_ENTRIES = 2 };
+
+static void handle_free(struct handle *handle)
+{
+    node_release(handle->node);
+    bytes_free(&handle->data);
+    bytes_free(&handle->line);
+    listing_free(&handle->listing);
+    free(handle);
+}
+
+int request_open(struct inode *inode, int flags, bool creator, struct tree_opened *out)
+{
+    struct node *node = inode->node;
+    const int access = flags & O_ACCMODE;
+    if (!node->ops->write && (access != O_RDONLY || flags & O_TRUNC))
+        return request_refuse(node);
+
+    struct handle *handle = allocate(1, sizeof *handle);
+    *handle = (struct handle){
+        .node = node_hold(node), .inode = inode, .flags = flags, .creator = creator};
+    const int result = node->ops->open ? node->ops->open(handle) : 0;
+    if (result < 0) {
+        handle_free(handle);
+        return result;
+    }
+    LIST_INSERT_HEAD(&node->tree->handles, handle, link);
+    inode->handles++;
+    if (node->directory)
+        node->directory->disk->pins++;
+
+    /* A descriptor that cannot read cannot be mapped, so its writes need not pass the cache. */
+    *out = (struct tree_opened){handle, .keep_cache = inode->edition == node->edition,
+                                .direct = node->ops->fleeting || access == O_WRONLY};
+    if (!out->direct)
+        inode->edition = node->edition;
+    return 0;
+}
+
+int handle_open(struct tree *tree, uint64_t id, int flags, struct tree_opened *out)
+{
+    struct inode *inode = NULL;
+    request_begin(tree);
+    int result = request_usable(tree, id, &inode);
+    if (result == 0)
+        result = request_open(inode, flags, false, out);
+    return request_end(inode, NULL, result);
+}
+
+int handle_read(struct handle *handle, uint64_t offset, size_t size, struct span *out)
+{
+    const struct node_ops *ops = handle->node->ops;
+    if (!ops->read) {
+        *out = span_window(span_of(&handle->data), offset, size);
+        return 0;
+    }
+    failure_clear();
+    return request_end(handle->inode, NULL, ops->read(handle, offset, size, out));
+}
+
+int tree_read(struct tree *tree, uint64_t id, uint64_t offset, size_t size, struct span *out)
+{
+    if (!tree->unopened || tree->unopened->inode->id != id || offset == 0) {
+        struct tree_opened opened;
+        tree_end_read(tree);
+        const int result = handle_open(tree, id, O_RDONLY, &opened);
+        if (result < 0)
+            return result;
+        tree->unopened = opened.handle;
+    }
+    return handle_read(tree->unopened, offset, size, out);
+}
+
+void tree_end_read(struct tree *tree)
+{
+    struct handle *handle = tree->unopened;
+    tree->unopened = NULL;
+    if (handle)
+        handle_release(handle);
+}
+
+int handle_write(struct handle *handle, uint64_t offset, struct span data, bool mapped)
+{
+    struct node *node = handle->node;
+    failure_clear();
+    const int result = node->ops->write(handle, offset, data, mapped);
+    if (handle->inode->retired)
+        node_changed(node); /* the kernel may know it by a newer id as well */
+    return request_end(handle->inode, NULL, result);
+}
+
+int handle_flush(struct handle *handle)
+{
+    const struct node_ops *ops = handle->node->ops;
+    failure_clear();
+    return request_end(handle->inode, NULL, ops->flush ? ops->flush(handle) : 0);
+}
+
+int handle_sync(struct handle *handle)
+{
+    const struct node *node = handle->node;
+    failure_clear();
+    int result = node->ops->sync ? node->ops->sync(handle) : 0;
+    if (result == 0 && node->directory)
+        result = image_sync(node->directory->disk->image);
+    return request_end(handle->inode, NULL, result);
+}
+
+void handle_release(struct handle *handle)
+{
+    struct node *node = handle->node;
+    struct tree *tree = node->tree;
+    struct inode *inode = handle->inode;
+    failure_clear();
+    if (node->ops->release)
+        request_end(inode, NULL, node->ops->release(handle));
+    if (node->directory)
+        node->directory->disk->pins--;
+    LIST_REMOVE(handle, link);
+    handle_free(handle);
+    inode->handles--;
+    inode_forget(tree, inode, 0);
+}
+
+static void list_dot(const struct handle *handle, uint64_t position,
+                     const struct tree_lister *lister)
+{
+    const struct inode *above = inode_find(handle->node->tree, handle->inode->folder);
+    const struct node *node = position == 1 && above && above->node ? above->node : handle->node;
+    const struct tree_stat stat = {.stat = {.st_ino = node->serial, .st_mode = S_IFDIR}};
+    lister->add(lister->context, position == 0 ? "." : "..", &stat, position + 1);
+}
+
+/* Each name is looked up again, as it may have gone since the listing was made. */
+static void list_item(const struct handle *handle, const struct listed *item, uint64_t next,
+                      const struct tree_lister *lister)
+{
+    struct node *folder = handle->node;
+    struct tree_stat stat = {.stat.st_ino = item->serial};
+    struct found found;
+    if (item->serial == 0) {
+        if (folder->ops->lookup(folder, item->name, &found) < 0)
+            return;
+        if (lister->lookups) {
+            request_answer(folder->tree, handle->inode->id, item->name, &found, &stat);
+        } else {
+            stat.stat.st_ino = found.node->serial;
+            stat.stat.st_mode = found.node->mode;
+            node_release(found.node);
+        }
+    }
+    lister->add(lister->context, item->name, &stat, next);
+}
+
+int handle_list(struct handle *handle, uint64_t position, const struct tree_lister *lister)
+{
+    struct node *folder = handle->node;
+    struct listing *listing = &handle->listing;
+    failure_clear();
+    int result = folder->directory ? directory_usable(folder->directory) : 0;
+    if (result == 0 && (position == 0 || !listing->items)) {
+        listing_free(listing);
+        result = folder->ops->list(folder, listing);
+    }
+    if (result < 0)
+        return request_end(handle->inode, NULL, result);
+
+    for (; position < DOT_ENTRIES && lister->has_room(lister->context, ".."); position++)
+        list_dot(handle, position, lister);
+    for (; position - DOT_ENTRIES < listing->count; position++) {
+        const struct listed *item = &listing->items[position - DOT_ENTRIES];
+        if (!lister->has_room(lister->context, item->name))
+            break;
+        list_item(handle, item, position + 1, lister);
+    }
+    return 0;
+}

@@ -1,0 +1,215 @@
+#include "inode.h"
+
+#include "disk.h"
+#include "request.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static int compare_numbers(uint64_t a, uint64_t b)
+{
+    return (a > b) - (a < b);
+}
+
+static int compare_ids(const struct inode *a, const struct inode *b)
+{
+    return compare_numbers(a->id, b->id);
+}
+
+static int compare_names(const struct inode *a, const struct inode *b)
+{
+    const int order = compare_numbers(a->folder, b->folder);
+    return order ? order : strcmp(a->name, b->name);
+}
+
+/* NOLINTBEGIN: the library's code */
+RB_GENERATE_INTERNAL(inode_ids, inode, by_id, compare_ids, __attribute__((unused)) static)
+RB_GENERATE_INTERNAL(inode_names, inode, by_name, compare_names, __attribute__((unused)) static)
+/* NOLINTEND */
+
+static void drop_node(struct inode *inode)
+{
+    struct node *node = inode->node;
+    inode->node = NULL;
+    if (node && node->inode == inode)
+        node->inode = NULL;
+    if (node && node->directory)
+        LIST_REMOVE(inode, on_disk);
+    node_release(node);
+}
+
+static void set_node(struct inode *inode, struct node *node)
+{
+    drop_node(inode);
+    inode->node = node_hold(node);
+    node->inode = inode;
+    if (node->directory)
+        LIST_INSERT_HEAD(&node->directory->disk->inodes, inode, on_disk);
+}
+
+static void set_name(struct inode *inode, uint64_t folder, const char *name)
+{
+    char *copy = string_copy(name);
+    free(inode->name);
+    inode->name = copy;
+    inode->folder = folder;
+}
+
+static struct inode *add(struct inode_table *table, struct node *node)
+{
+    struct inode *inode = allocate(1, sizeof *inode);
+    inode->id = ++table->last_id;
+    inode->edition = node->edition;
+    set_node(inode, node);
+    RB_INSERT(inode_ids, &table->ids, inode);
+    TAILQ_INSERT_TAIL(&table->uses, inode, by_use);
+    table->count++;
+    return inode;
+}
+
+static void drop(struct tree *tree, struct inode *inode)
+{
+    struct inode_table *table = &tree->inodes;
+    inode_unbind(tree, inode);
+    RB_REMOVE(inode_ids, &table->ids, inode);
+    TAILQ_REMOVE(&table->uses, inode, by_use);
+    table->count--;
+    drop_node(inode);
+    free(inode->name);
+    free(inode);
+}
+
+void inodes_init(struct tree *tree, struct node *root)
+{
+    TAILQ_INIT(&tree->inodes.uses);
+    set_name(add(&tree->inodes, root), 0, ".");
+}
+
+void inodes_free(struct tree *tree)
+{
+    struct inode *inode, *next;
+    TAILQ_FOREACH_SAFE(inode, &tree->inodes.uses, by_use, next)
+        drop(tree, inode);
+}
+
+void inodes_trim(struct tree *tree, size_t limit)
+{
+    struct inode *inode, *next;
+    TAILQ_FOREACH_SAFE(inode, &tree->inodes.uses, by_use, next) {
+        if (tree->inodes.count <= limit)
+            break;
+        if (inode->handles == 0 && inode->id != TREE_ROOT)
+            drop(tree, inode);
+    }
+}
+
+struct inode *inode_find(struct tree *tree, uint64_t id)
+{
+    struct inode key = {.id = id};
+    return RB_FIND(inode_ids, &tree->inodes.ids, &key);
+}
+
+void inode_use(struct tree *tree, struct inode *inode)
+{
+    for (; inode; inode = inode_find(tree, inode->folder)) {
+        TAILQ_REMOVE(&tree->inodes.uses, inode, by_use);
+        TAILQ_INSERT_TAIL(&tree->inodes.uses, inode, by_use);
+    }
+}
+
+static struct inode *find_bound(struct tree *tree, uint64_t folder, const char *name)
+{
+    struct inode key = {.folder = folder, .name = string_copy(name)};
+    struct inode *inode = RB_FIND(inode_names, &tree->inodes.names, &key);
+    free(key.name);
+    return inode;
+}
+
+bool inode_is_bound(const struct inode *inode, uint64_t folder, const char *name)
+{
+    return inode->bound && inode->folder == folder && strcmp(inode->name, name) == 0;
+}
+
+void inode_unbind(struct tree *tree, struct inode *inode)
+{
+    if (inode->bound)
+        RB_REMOVE(inode_names, &tree->inodes.names, inode);
+    inode->bound = false;
+}
+
+void inode_bind(struct tree *tree, struct inode *inode, uint64_t folder, const char *name)
+{
+    if (inode_is_bound(inode, folder, name))
+        return;
+    inode_unbind(tree, inode);
+    set_name(inode, folder, name);
+    struct inode *other = RB_INSERT(inode_names, &tree->inodes.names, inode);
+    if (other) {
+        inode_unbind(tree, other);
+        RB_INSERT(inode_names, &tree->inodes.names, inode);
+    }
+    inode->bound = true;
+}
+
+/* Whether `node` is what `inode` stood for, in a new body. */
+static bool is_successor(const struct inode *inode, const struct node *node)
+{
+    if (!inode->node)
+        return S_ISDIR(node->mode);
+    return node->ops->stateless && inode->node->ops == node->ops;
+}
+
+struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
+                           const struct found *found)
+{
+    struct node *node = found->node;
+    struct inode *inode = node->inode;
+    if (!inode) {
+        inode = find_bound(tree, folder, name);
+        if (inode && is_successor(inode, node))
+            set_node(inode, node);
+        else
+            inode = add(&tree->inodes, node);
+    }
+    /* The kernel keeps one name for a folder, and moves it to whichever spelling came last. */
+    if (S_ISDIR(node->mode) || (found->listed && !inode->bound))
+        inode_bind(tree, inode, folder, name);
+    else if (!inode->bound)
+        set_name(inode, folder, name);
+    return inode;
+}
+
+void inode_forget(struct tree *tree, struct inode *inode, uint64_t lookups)
+{
+    inode->lookups -= lookups < inode->lookups ? lookups : inode->lookups;
+    if (inode->lookups == 0 && inode->handles == 0 && inode->id != TREE_ROOT)
+        drop(tree, inode);
+}
+
+void inode_expire(struct tree *tree, const struct inode *inode)
+{
+    if (tree->cache.expire_stat)
+        tree->cache.expire_stat(tree->cache.context, inode->id);
+}
+
+void inode_retire(struct tree *tree, struct inode *inode)
+{
+    /* An open file has to answer fstat, so it cannot shake off its name with ESTALE. */
+    if (inode->bound && inode->handles > 0 && tree->cache.expire_name)
+        tree->cache.expire_name(tree->cache.context, inode->folder, inode->name);
+    inode_expire(tree, inode);
+    inode_unbind(tree, inode);
+    inode->retired = true;
+    inode->node->inode = NULL;
+}
+
+void inodes_evict(struct tree *tree, struct disk *disk)
+{
+    struct inode *inode, *next;
+    LIST_FOREACH_SAFE(inode, &disk->inodes, on_disk, next) {
+        if (inode->bound && S_ISDIR(inode->node->mode))
+            drop_node(inode);
+        else
+            drop(tree, inode);
+    }
+}

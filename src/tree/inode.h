@@ -1,0 +1,74 @@
+/*
+ * What the kernel holds: ids, and the names it has cached for them.
+ *
+ * A file can have many spellings, and the kernel cannot be told to drop a name while it waits for
+ * the request that made the name stale. So at most one spelling of a file is ever cached, its
+ * binding. When that goes stale behind the kernel's back, the id is retired: its stat expires at
+ * once, the next use gets ESTALE, and the kernel looks the name up again.
+ */
+#pragma once
+
+#include "node.h"
+
+#include <bsd/sys/tree.h>
+
+struct disk;
+
+struct inode {
+    uint64_t id;       /* never used twice */
+    struct node *node; /* NULL while a folder's image is closed: see inodes_evict() */
+    uint64_t lookups;
+    uint32_t handles;
+    uint64_t edition; /* of the contents that the kernel may have cached */
+
+    uint64_t folder; /* with `name`: where it was last seen, or its binding */
+    char *name;
+    bool bound;
+    bool retired;
+
+    RB_ENTRY(inode) by_id, by_name;
+    TAILQ_ENTRY(inode) by_use;
+    LIST_ENTRY(inode) on_disk;
+};
+
+struct inode_table {
+    RB_HEAD(inode_ids, inode) ids;
+    RB_HEAD(inode_names, inode) names;
+    TAILQ_HEAD(, inode) uses; /* the longest unused first */
+    size_t count;
+    uint64_t last_id;
+};
+
+/* The root gets TREE_ROOT. */
+void inodes_init(struct tree *tree, struct node *root);
+void inodes_free(struct tree *tree);
+
+/* Drops the longest unused ids until at most `limit` are left. */
+void inodes_trim(struct tree *tree, size_t limit);
+
+/* NULL if the id was dropped. */
+struct inode *inode_find(struct tree *tree, uint64_t id);
+
+/* Marks an id and the folders above it as just used. */
+void inode_use(struct tree *tree, struct inode *inode);
+
+/* The id for the result of a lookup. The caller counts the lookup if the kernel gets to see it. */
+struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
+                           const struct found *found);
+
+bool inode_is_bound(const struct inode *inode, uint64_t folder, const char *name);
+void inode_bind(struct tree *tree, struct inode *inode, uint64_t folder, const char *name);
+void inode_unbind(struct tree *tree, struct inode *inode);
+
+/* Takes lookups off the count, and frees the id if nothing holds it any more. */
+void inode_forget(struct tree *tree, struct inode *inode, uint64_t lookups);
+
+void inode_expire(struct tree *tree, const struct inode *inode);
+void inode_retire(struct tree *tree, struct inode *inode);
+
+/*
+ * Lets go of the nodes of a disk that is closing. A file's id is dropped. A folder may be
+ * somebody's working directory, so its id stays, and gets its node back from a lookup of its
+ * binding.
+ */
+void inodes_evict(struct tree *tree, struct disk *disk);

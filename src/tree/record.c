@@ -1,0 +1,308 @@
+#include "record.h"
+
+#include "disk.h"
+#include "file.h"
+#include "folder.h"
+
+#include <bsd/string.h>
+#include <errno.h>
+#include <stdlib.h>
+
+/* Files that share blocks can add up to far more than the image. Past this, they get no view. */
+enum { VIEWED_IMAGES = 4 };
+
+static int compare_slots(const struct record *a, const struct record *b)
+{
+    if (a->entry.slot != b->entry.slot)
+        return a->entry.slot < b->entry.slot ? -1 : 1;
+    return a->entry.slot == NO_SLOT ? (a->serial > b->serial) - (a->serial < b->serial) : 0;
+}
+
+static int compare_names(const struct record *a, const struct record *b)
+{
+    const int order = memcmp(a->entry.name.bytes, b->entry.name.bytes, NAME_BYTES);
+    return order ? order : (a->number > b->number) - (a->number < b->number);
+}
+
+/* NOLINTBEGIN: the library's code */
+RB_GENERATE_INTERNAL(record_slots, record, by_slot, compare_slots, __attribute__((unused)) static)
+RB_GENERATE_INTERNAL(record_names, record, by_name, compare_names, __attribute__((unused)) static)
+/* NOLINTEND */
+
+bool name_equal(const struct name *a, const struct name *b)
+{
+    return a->type == b->type && a->detail == b->detail &&
+           memcmp(a->bytes, b->bytes, NAME_BYTES) == 0;
+}
+
+static void touch_folders(const struct directory *directory)
+{
+    for (size_t form = 0; form < FORM_COUNT; form++)
+        if (directory->folders[form])
+            node_touch(&directory->folders[form]->node);
+}
+
+struct record *record_add(struct directory *directory, const struct entry *entry, uint32_t number)
+{
+    struct record *record = allocate(1, sizeof *record);
+    record->directory = directory;
+    record->entry = *entry;
+    record->number = number;
+    record->serial = directory_serials(directory, FORM_COUNT);
+    RB_INSERT(record_slots, &directory->records.by_slot, record);
+    RB_INSERT(record_names, &directory->records.by_name, record);
+    touch_folders(directory);
+    return record;
+}
+
+static void forget_view(struct record *record)
+{
+    if (record->view != VIEW_UNKNOWN)
+        record->directory->viewed -= record->entry.size;
+    record->view = VIEW_UNKNOWN;
+}
+
+void record_drop_files(struct record *record, const struct node *leaving)
+{
+    for (size_t form = 0; form < FORM_COUNT; form++) {
+        struct file *file = record->files[form];
+        if (file)
+            file_orphan(file, &file->node != leaving);
+    }
+    record->has_heir = false;
+}
+
+void record_close_inner(struct record *record, const struct node *leaving)
+{
+    if (!record->inner)
+        return;
+    struct node *node = folder_main(record->inner);
+    if (node != leaving)
+        node_retire(node);
+    directory_close(record->inner);
+    record->inner = NULL;
+}
+
+void record_drop(struct record *record, const struct node *leaving)
+{
+    struct record_index *index = &record->directory->records;
+    record_drop_files(record, leaving);
+    record_close_inner(record, leaving);
+    record_unpark(record);
+    record_set_alias(record, NULL);
+    forget_view(record);
+    RB_REMOVE(record_slots, &index->by_slot, record);
+    RB_REMOVE(record_names, &index->by_name, record);
+    touch_folders(record->directory);
+    free(record->typed);
+    free(record);
+}
+
+int record_scratch(struct record *record, const struct node *leaving)
+{
+    struct directory *directory = record->directory;
+    if (record->entry.slot != NO_SLOT) {
+        const int result = volume_remove(directory->volume, record->entry.slot);
+        if (result < 0)
+            return result;
+        disk_succeeded(directory->disk, (struct dos_status){0});
+    }
+    record_drop(record, leaving);
+    return 0;
+}
+
+static bool has_view(struct record *record)
+{
+    struct directory *directory = record->directory;
+    if (record->view != VIEW_UNKNOWN || !directory->volume)
+        return record->view == VIEW_PRESENT;
+    const size_t limit = VIEWED_IMAGES * image_contents(directory->disk->image).size;
+    if (record->entry.folder || directory->viewed + record->entry.size > limit)
+        return false;
+
+    struct bytes text = {0};
+    const struct failure before = *last_failure();
+    record->view = record_read(record, FORM_TEXT, &text) == 0 ? VIEW_PRESENT : VIEW_NONE;
+    failure_restore(&before);
+    record->view_size = text.size;
+    directory->viewed += record->entry.size;
+    bytes_free(&text);
+    return record->view == VIEW_PRESENT;
+}
+
+/* When a file gains or loses its view, a name that the kernel holds can change its meaning. */
+static void follow_view(struct record *record, enum view before)
+{
+    if (before == VIEW_UNKNOWN || has_view(record) == (before == VIEW_PRESENT))
+        return;
+    for (size_t form = 0; form < FORM_COUNT; form++)
+        if (record->files[form])
+            node_retire(&record->files[form]->node);
+}
+
+void record_update(struct record *record, const struct entry *entry, const struct file *writer)
+{
+    struct record_slots *slots = &record->directory->records.by_slot;
+    const bool changed = writer || entry->size != record->entry.size;
+    const enum view view = record->view;
+    forget_view(record);
+    RB_REMOVE(record_slots, slots, record);
+    record->entry = *entry;
+    RB_INSERT(record_slots, slots, record);
+
+    if (changed)
+        clock_gettime(CLOCK_REALTIME, &record->changed);
+    if (record->backup && (changed || file_is_behind(record->backup, record)))
+        record_unpark(record);
+    for (size_t form = 0; form < FORM_COUNT; form++) {
+        struct file *file = record->files[form];
+        if (file && file != writer)
+            file_follow(file, changed || file_is_behind(file, record));
+    }
+    if (record->inner)
+        node_set_locked(folder_main(record->inner), entry->locked);
+    follow_view(record, view);
+}
+
+void record_rename(struct record *record, const struct name *name, uint32_t number)
+{
+    struct record_names *names = &record->directory->records.by_name;
+    RB_REMOVE(record_names, names, record);
+    record->entry.name = *name;
+    record->number = number;
+    RB_INSERT(record_names, names, record);
+    touch_folders(record->directory);
+}
+
+void record_set_alias(struct record *record, const char *alias)
+{
+    if (record->alias)
+        LIST_REMOVE(record, aliased);
+    free(record->alias);
+    record->alias = alias ? string_copy(alias) : NULL;
+    if (alias)
+        LIST_INSERT_HEAD(&record->directory->records.aliased, record, aliased);
+}
+
+void record_unpark(struct record *record)
+{
+    if (record->backup)
+        record->backup->parked = NULL;
+    record->backup = NULL;
+    record->has_heir = false;
+}
+
+bool record_is_hidden(const struct record *record)
+{
+    return record->backup && !record->has_heir;
+}
+
+struct record *record_first(struct directory *directory)
+{
+    return RB_MIN(record_slots, &directory->records.by_slot);
+}
+
+struct record *record_next(struct record *record)
+{
+    return RB_NEXT(record_slots, NULL, record);
+}
+
+struct record *record_named(struct directory *directory, const struct name *name, uint32_t number)
+{
+    struct record key = {.entry.name = *name, .number = number};
+    return RB_FIND(record_names, &directory->records.by_name, &key);
+}
+
+static bool is_kind(const struct record *record, const struct spelling *spelling)
+{
+    const struct name *name = &record->entry.name;
+    return record->number == spelling->number && name->type == spelling->name.type &&
+           (spelling->any_detail || name->detail == spelling->name.detail);
+}
+
+/* The first in directory order whose name starts with the stem. */
+static struct record *find_by_stem(struct directory *directory, const struct spelling *spelling)
+{
+    struct record key = {0}, *first = NULL;
+    memcpy(key.entry.name.bytes, spelling->name.bytes, spelling->stem);
+    for (struct record *record = RB_NFIND(record_names, &directory->records.by_name, &key);
+         record && memcmp(record->entry.name.bytes, spelling->name.bytes, spelling->stem) == 0;
+         record = RB_NEXT(record_names, NULL, record))
+        if (is_kind(record, spelling) && (!first || compare_slots(record, first) < 0))
+            first = record;
+    return first;
+}
+
+struct record *record_find(struct directory *directory, const struct spelling *spelling)
+{
+    struct record *record = record_named(directory, &spelling->name, spelling->number);
+    if (record && is_kind(record, spelling))
+        return record;
+    return spelling->stem > 0 ? find_by_stem(directory, spelling) : NULL;
+}
+
+struct record *record_find_alias(struct directory *directory, const char *alias)
+{
+    struct record *record;
+    LIST_FOREACH(record, &directory->records.aliased, aliased)
+        if (strcmp(record->alias, alias) == 0)
+            break;
+    return record;
+}
+
+uint32_t record_free_number(struct directory *directory, const struct name *name)
+{
+    if (!record_named(directory, name, 1))
+        return 1;
+    struct record_names *names = &directory->records.by_name;
+    struct record key = {.entry.name = *name, .number = UINT32_MAX};
+    struct record *after = RB_NFIND(record_names, names, &key);
+    const struct record *last =
+        after ? RB_PREV(record_names, NULL, after) : RB_MAX(record_names, names);
+    return last->number + 1;
+}
+
+bool record_has_form(struct record *record, enum form form)
+{
+    const struct file *file = record->files[form];
+    if (file && file->writers > 0)
+        return true;
+    if (record->entry.slot == NO_SLOT)
+        return file != NULL;
+    if (record->entry.folder)
+        return form == FORM_PLAIN;
+    return form != FORM_TEXT || has_view(record);
+}
+
+size_t record_size(struct record *record, enum form form)
+{
+    if (form == FORM_TEXT)
+        return has_view(record) ? record->view_size : 0;
+    return form == FORM_RAW ? record->entry.raw_size : record->entry.size;
+}
+
+void record_spell(const struct record *record, enum form form, char out[SPELLING_SIZE])
+{
+    if (record->typed && form != FORM_TEXT)
+        strlcpy(out, record->typed, SPELLING_SIZE);
+    else
+        record->directory->volume->ops->spell(&record->entry.name, record->number, form, out);
+}
+
+int record_read(const struct record *record, enum form form, struct bytes *out)
+{
+    int result = directory_usable(record->directory);
+    if (result < 0)
+        return result;
+    struct volume *volume = record->directory->volume;
+    const struct volume_ops *ops = volume_ready(volume);
+    if (form != FORM_TEXT)
+        return ops->read(volume, record->entry.slot, form, out);
+
+    struct bytes plain = {0};
+    result = ops->read(volume, record->entry.slot, FORM_PLAIN, &plain);
+    if (result == 0 && !ops->to_text(&record->entry.name, span_of(&plain), out))
+        result = fail(EIO, "the file no longer has a text view");
+    bytes_free(&plain);
+    return result;
+}

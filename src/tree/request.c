@@ -1,0 +1,113 @@
+#include "request.h"
+
+#include "cbmfs/log.h"
+#include "collection.h"
+#include "disk.h"
+
+#include <errno.h>
+
+enum { STAT_BLOCK = 512, INODE_LIMIT = 50000 };
+
+/* One image tells the kernel of each change. A collection does not watch the images it closed. */
+static const double IMAGE_SECONDS = 24 * 60 * 60;
+static const double COLLECTION_SECONDS = 0.5;
+
+void request_begin(struct tree *tree)
+{
+    if (tree->collection) {
+        collection_trim(tree->collection);
+        inodes_trim(tree, INODE_LIMIT);
+    }
+    failure_clear();
+}
+
+static int revive(struct tree *tree, struct inode *inode)
+{
+    struct inode *folder;
+    struct found found;
+    if (!inode->bound || request_usable(tree, inode->folder, &folder) < 0 ||
+        folder->node->ops->lookup(folder->node, inode->name, &found) < 0)
+        return -ESTALE;
+    if (S_ISDIR(found.node->mode) && !found.node->inode)
+        inode_assign(tree, inode->folder, inode->name, &found);
+    node_release(found.node);
+    return inode->node ? 0 : -ESTALE;
+}
+
+int request_inode(struct tree *tree, uint64_t id, struct inode **out)
+{
+    struct inode *inode = inode_find(tree, id);
+    if (!inode || (!inode->node && revive(tree, inode) < 0))
+        return -ESTALE;
+    if (tree->collection)
+        inode_use(tree, inode);
+    if (inode->node->directory)
+        disk_use(inode->node->directory->disk);
+    *out = inode;
+    return inode->retired && inode->handles == 0 ? -ESTALE : 0;
+}
+
+int request_usable(struct tree *tree, uint64_t id, struct inode **out)
+{
+    const int result = request_inode(tree, id, out);
+    if (result < 0)
+        return result;
+    if ((*out)->retired)
+        return -ESTALE;
+    const struct directory *directory = (*out)->node->directory;
+    return directory ? directory_usable(directory) : 0;
+}
+
+int request_end(const struct inode *inode, const char *name, int result)
+{
+    if (result >= 0 || last_failure()->error == 0 || !inode || !inode->node)
+        return result;
+    const struct directory *directory = inode->node->directory;
+    if (directory)
+        disk_report(directory->disk, name ? name : inode->name);
+    else
+        log_line("%s: %s", name ? name : inode->name, last_failure()->text);
+    if (directory && result == -ESTALE)
+        disk_refresh(directory->disk, true); /* for the kernel's second try */
+    return result;
+}
+
+int request_refuse(const struct node *node)
+{
+    if (node->directory)
+        return fail(EPERM, "that cannot be done to this part of .cbmfs");
+    return fail(EROFS, "only the images in a collection can be changed");
+}
+
+void request_describe(struct tree *tree, const struct inode *inode, struct tree_stat *out)
+{
+    struct node *node = inode->node;
+    const size_t size = node->ops->size ? node->ops->size(node) : 0;
+    const double seconds = tree->collection ? COLLECTION_SECONDS : IMAGE_SECONDS;
+    *out = (struct tree_stat){
+        .id = inode->id,
+        .stat = {.st_ino = node->serial,
+                 .st_mode = node->mode,
+                 .st_nlink = node->removed ? 0 : 1,
+                 .st_uid = node->uid,
+                 .st_gid = node->gid,
+                 .st_size = (off_t)size,
+                 .st_blocks = (blkcnt_t)((size + STAT_BLOCK - 1) / STAT_BLOCK),
+                 .st_atim = node->atime,
+                 .st_mtim = node->mtime,
+                 .st_ctim = node->ctime},
+        .stat_seconds = node->ops->fleeting || inode->retired ? 0 : seconds,
+    };
+}
+
+struct inode *request_answer(struct tree *tree, uint64_t folder, const char *name,
+                             const struct found *found, struct tree_stat *out)
+{
+    struct inode *inode = inode_assign(tree, folder, name, found);
+    inode->lookups++;
+    request_describe(tree, inode, out);
+    if (found->listed && inode_is_bound(inode, folder, name))
+        out->name_seconds = out->stat_seconds;
+    node_release(found->node);
+    return inode;
+}

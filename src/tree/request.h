@@ -1,0 +1,50 @@
+/* The tree's own state, and the steps that begin and end each request on it. */
+#pragma once
+
+#include "inode.h"
+
+struct tree {
+    struct tree_options options;
+    struct tree_cache cache;
+    dev_t device;
+    bool read_only;
+
+    struct disk *disk;             /* either one image, */
+    struct collection *collection; /* or many */
+
+    struct inode_table inodes;
+    LIST_HEAD(, handle) handles;
+    struct handle *unopened; /* of the last tree_read() */
+    uint64_t editions;
+    size_t memory; /* taken by files that are on no disk */
+    size_t host_only_files;
+    bool closing;
+    bool lost_data;
+};
+
+/* Starts a request. Whatever is too much in memory goes now, while nothing points to it. */
+void request_begin(struct tree *tree);
+
+/* The inode for an id, with its node in place and its image checked for changes. */
+int request_inode(struct tree *tree, uint64_t id, struct inode **out);
+
+/* The same for an operation that needs the node's image to be usable. */
+int request_usable(struct tree *tree, uint64_t id, struct inode **out);
+
+/* Ends a request: a failure that was recorded goes to the log and to the disk's status. */
+int request_end(const struct inode *inode, const char *name, int result);
+
+/* For an operation that the node does not have. */
+int request_refuse(const struct node *node);
+
+void request_describe(struct tree *tree, const struct inode *inode, struct tree_stat *out);
+
+/* Gives a found node to the kernel: counts the lookup, and releases the node. */
+struct inode *request_answer(struct tree *tree, uint64_t folder, const char *name,
+                             const struct found *found, struct tree_stat *out);
+
+/* Opens an inode within a request. */
+int request_open(struct inode *inode, int flags, bool creator, struct tree_opened *out);
+
+/* Closes the file that tree_read() keeps open in case more of it is wanted. */
+void tree_end_read(struct tree *tree);

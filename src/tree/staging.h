@@ -1,0 +1,11 @@
+/* What a program does to an open file, and when that is handed to DOS. See struct node_ops. */
+#pragma once
+
+#include "node.h"
+
+int staging_open(struct handle *handle);
+int staging_write(struct handle *handle, uint64_t offset, struct span data, bool mapped);
+int staging_truncate(struct node *node, struct handle *handle, uint64_t size);
+int staging_flush(struct handle *handle);
+int staging_sync(struct handle *handle);
+int staging_release(struct handle *handle);
