@@ -1,0 +1,132 @@
+#include "mount_options.h"
+
+#include <errno.h>
+#include <fnmatch.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+enum { LEAST_PARTITION_TRACKS = 3, MOST_PARTITION_TRACKS = 40, MOST_INTERLEAVE = 39 };
+
+/* clang-format off */
+static const char *const ignored[] = {
+    /* mount(8) passes these along, though they are for itself or make no difference here */
+    "defaults", "auto", "noauto", "user", "nouser", "users", "owner", "group", "_netdev", "nofail",
+    "[xX]-*", "comment=*", "helper=*", "uhelper=*", "silent", "loud", "relatime", "norelatime",
+    "strictatime", "nostrictatime", "diratime", "nodiratime", "lazytime", "nolazytime", "iversion",
+    "noiversion", "nomand",
+    /* libfuse's, for threads and caches that cbmfs manages itself */
+    "nonempty", "clone_fd", "max_threads=*", "max_idle_threads=*", "kernel_cache", "auto_cache",
+    "noauto_cache", "hard_remove", "use_ino", "readdir_ino", "entry_timeout=*", "attr_timeout=*",
+    "negative_timeout=*",
+};
+/* clang-format on */
+
+void mount_options_init(struct mount_options *options)
+{
+    *options = (struct mount_options){
+        .tree = {.uid = getuid(), .gid = getgid(), .umask = S_IWGRP | S_IWOTH}};
+}
+
+/* What follows "name=", or "" for the name alone; NULL for another option. */
+static const char *value_of(const char *option, const char *name)
+{
+    const size_t length = strcspn(option, "=");
+    if (length != strlen(name) || strncmp(option, name, length) != 0)
+        return NULL;
+    return option[length] ? option + length + 1 : "";
+}
+
+static int take_number(struct tree_options *tree, const char *option)
+{
+    enum { UID, GID, UMASK, INTERLEAVE, PARTITION_TRACKS };
+    static const struct {
+        const char *name;
+        int base;
+        uint32_t least, most;
+    } numbers[] = {
+        [UID] = {"uid", 10, 0, UINT32_MAX - 1},
+        [GID] = {"gid", 10, 0, UINT32_MAX - 1},
+        [UMASK] = {"umask", 8, 0, ACCESSPERMS},
+        [INTERLEAVE] = {"interleave", 10, 1, MOST_INTERLEAVE},
+        [PARTITION_TRACKS] = {"partition_tracks", 10, LEAST_PARTITION_TRACKS,
+                              MOST_PARTITION_TRACKS},
+    };
+    size_t which = 0;
+    const char *text = NULL;
+    while (which < COUNT_OF(numbers) && !(text = value_of(option, numbers[which].name)))
+        which++;
+    if (!text)
+        return -ENOENT;
+
+    char *end;
+    const long long value = strtoll(text, &end, numbers[which].base);
+    if (end == text || *end || value < numbers[which].least || value > numbers[which].most)
+        return numbers[which].base == 8
+                   ? fail(EINVAL, "-o %s: give an octal mask, such as umask=022", option)
+                   : fail(EINVAL, "-o %s: give a number from %u to %u", option,
+                          numbers[which].least, numbers[which].most);
+    if (which == UID)
+        tree->uid = (uid_t)value;
+    else if (which == GID)
+        tree->gid = (gid_t)value;
+    else if (which == UMASK)
+        tree->umask = (mode_t)value;
+    else if (which == INTERLEAVE)
+        tree->volume.interleave = (uint8_t)value;
+    else
+        tree->volume.partition_tracks = (uint8_t)value;
+    return 0;
+}
+
+static bool take_flag(struct tree_options *tree, const char *option)
+{
+    if (strcmp(option, "ro") == 0)
+        tree->access = TREE_READ_ONLY;
+    else if (strcmp(option, "rw") == 0)
+        tree->access = TREE_WRITABLE;
+    else if (strcmp(option, "text") == 0)
+        tree->text = true;
+    else if (strcmp(option, "salvage") == 0)
+        tree->volume.salvage = true;
+    else if (strcmp(option, "force") == 0)
+        tree->volume.force = true;
+    else
+        return false;
+    return true;
+}
+
+static bool is_ignored(const char *option)
+{
+    for (size_t i = 0; i < COUNT_OF(ignored); i++)
+        if (fnmatch(ignored[i], option, 0) == 0)
+            return true;
+    return option[0] == '\0';
+}
+
+static int take(struct mount_options *options, const char *option)
+{
+    if (take_flag(&options->tree, option) || is_ignored(option))
+        return 0;
+    const int result = take_number(&options->tree, option);
+    if (result != -ENOENT)
+        return result;
+    options->debug |= strcmp(option, "debug") == 0;
+    bytes_printf(&options->fuse, "%s%s", options->fuse.size ? "," : "", option);
+    return 0;
+}
+
+int mount_options_add(struct mount_options *options, const char *list)
+{
+    int result = 0;
+    while (*list && result == 0) {
+        size_t length = 0;
+        while (list[length] && list[length] != ',')
+            length += list[length] == '\\' && list[length + 1] ? 2 : 1;
+        char *option = string_format("%.*s", (int)length, list);
+        result = take(options, option);
+        free(option);
+        list += length + (list[length] == ',');
+    }
+    return result;
+}

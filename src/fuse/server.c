@@ -1,0 +1,346 @@
+/* libfuse's low-level operations, each mapped onto one call on the tree. */
+#include "server.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+static struct tree *tree_of(fuse_req_t request)
+{
+    return ((struct server *)fuse_req_userdata(request))->tree;
+}
+
+/* NULL where the kernel has not opened the file. */
+static struct handle *handle_of(const struct fuse_file_info *file)
+{
+    return file ? (struct handle *)(uintptr_t)file->fh
+                : NULL; /* NOLINT(performance-no-int-to-ptr) */
+}
+
+static struct fuse_entry_param entry_of(const struct tree_stat *stat)
+{
+    return (struct fuse_entry_param){.ino = stat->id,
+                                     .attr = stat->stat,
+                                     .attr_timeout = stat->stat_seconds,
+                                     .entry_timeout = stat->name_seconds};
+}
+
+static void reply_entry(fuse_req_t request, int result, const struct tree_stat *stat)
+{
+    if (result < 0) {
+        fuse_reply_err(request, -result);
+        return;
+    }
+    struct tree *tree = tree_of(request);
+    const struct fuse_entry_param entry = entry_of(stat);
+    if (fuse_reply_entry(request, &entry) < 0)
+        tree_forget(tree, stat->id, 1);
+}
+
+static void reply_stat(fuse_req_t request, int result, const struct tree_stat *stat)
+{
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_attr(request, &stat->stat, stat->stat_seconds);
+}
+
+static void on_init(void *data, struct fuse_conn_info *connection)
+{
+    struct server *server = data;
+    fuse_apply_conn_info_opts(server->wishes, connection);
+    connection->max_read = server->max_read;
+    server->may_skip_open = connection->capable & FUSE_CAP_NO_OPEN_SUPPORT;
+
+    /* A write must reach the tree before it returns, so that it can fail. */
+    connection->want &= ~(unsigned)(FUSE_CAP_WRITEBACK_CACHE | FUSE_CAP_READDIRPLUS_AUTO |
+                                    FUSE_CAP_SPLICE_READ | FUSE_CAP_ASYNC_DIO);
+    /* A new time or size makes the kernel drop cached contents, even of an open file. */
+    connection->want |= connection->capable & FUSE_CAP_AUTO_INVAL_DATA;
+}
+
+static void on_lookup(fuse_req_t request, fuse_ino_t folder, const char *name)
+{
+    struct tree_stat stat;
+    reply_entry(request, tree_lookup(tree_of(request), folder, name, &stat), &stat);
+}
+
+static void on_forget(fuse_req_t request, fuse_ino_t id, uint64_t lookups)
+{
+    tree_forget(tree_of(request), id, lookups);
+    fuse_reply_none(request);
+}
+
+static void on_getattr(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
+{
+    (void)file;
+    struct tree_stat stat;
+    reply_stat(request, tree_stat(tree_of(request), id, &stat), &stat);
+}
+
+static void on_setattr(fuse_req_t request, fuse_ino_t id, struct stat *wanted, int set,
+                       struct fuse_file_info *file)
+{
+    const uint32_t fields = (set & FUSE_SET_ATTR_MODE ? CHANGE_MODE : 0U) |
+                            (set & FUSE_SET_ATTR_UID ? CHANGE_UID : 0U) |
+                            (set & FUSE_SET_ATTR_GID ? CHANGE_GID : 0U) |
+                            (set & FUSE_SET_ATTR_SIZE ? CHANGE_SIZE : 0U) |
+                            (set & FUSE_SET_ATTR_ATIME ? CHANGE_ATIME : 0U) |
+                            (set & FUSE_SET_ATTR_MTIME ? CHANGE_MTIME : 0U);
+    struct tree_stat stat;
+    reply_stat(request, tree_change(tree_of(request), id, handle_of(file), fields, wanted, &stat),
+               &stat);
+}
+
+static void on_access(fuse_req_t request, fuse_ino_t id, int mask)
+{
+    fuse_reply_err(request, -tree_access(tree_of(request), id, mask));
+}
+
+static void on_statfs(fuse_req_t request, fuse_ino_t id)
+{
+    struct statvfs space;
+    const int result = tree_space(tree_of(request), id, &space);
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_statfs(request, &space);
+}
+
+static void on_readlink(fuse_req_t request, fuse_ino_t id)
+{
+    const char *target;
+    const int result = tree_read_link(tree_of(request), id, &target);
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_readlink(request, target);
+}
+
+static void on_mknod(fuse_req_t request, fuse_ino_t folder, const char *name, mode_t mode,
+                     dev_t device)
+{
+    (void)device;
+    struct tree_stat stat;
+    reply_entry(request, tree_make_file(tree_of(request), folder, name, mode, &stat), &stat);
+}
+
+static void on_mkdir(fuse_req_t request, fuse_ino_t folder, const char *name, mode_t mode)
+{
+    struct tree_stat stat;
+    reply_entry(request, tree_make_folder(tree_of(request), folder, name, mode, &stat), &stat);
+}
+
+static void on_symlink(fuse_req_t request, const char *target, fuse_ino_t folder, const char *name)
+{
+    struct tree_stat stat;
+    reply_entry(request, tree_make_link(tree_of(request), folder, name, target, &stat), &stat);
+}
+
+/* EPERM is how link(2) says that a file system has no hard links. */
+static void on_link(fuse_req_t request, fuse_ino_t id, fuse_ino_t folder, const char *name)
+{
+    (void)id, (void)folder, (void)name;
+    fuse_reply_err(request, EPERM);
+}
+
+/* Serves unlink and rmdir: the kernel has checked that the call suits the type. */
+static void on_remove(fuse_req_t request, fuse_ino_t folder, const char *name)
+{
+    fuse_reply_err(request, -tree_remove(tree_of(request), folder, name));
+}
+
+static void on_rename(fuse_req_t request, fuse_ino_t folder, const char *name,
+                      fuse_ino_t new_folder, const char *new_name, unsigned flags)
+{
+    if (flags & ~(unsigned)RENAME_NOREPLACE)
+        fuse_reply_err(request, EINVAL);
+    else
+        fuse_reply_err(request,
+                       -tree_rename(tree_of(request), folder, name, new_folder, new_name, !flags));
+}
+
+static void describe_open(struct fuse_file_info *file, const struct tree_opened *opened)
+{
+    file->fh = (uintptr_t)opened->handle;
+    file->keep_cache = opened->keep_cache;
+    file->direct_io = opened->direct;
+#if FUSE_VERSION >= FUSE_MAKE_VERSION(3, 11)
+    file->noflush = (file->flags & O_ACCMODE) == O_RDONLY;
+#endif
+}
+
+static void on_opendir(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
+{
+    struct tree_opened opened;
+    const int result = handle_open(tree_of(request), id, file->flags, &opened);
+    if (result < 0) {
+        fuse_reply_err(request, -result);
+        return;
+    }
+    describe_open(file, &opened);
+    if (fuse_reply_open(request, file) < 0)
+        handle_release(opened.handle);
+}
+
+/* ENOSYS tells the kernel never to ask again, which saves two of a file's three requests. */
+static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
+{
+    struct server *server = fuse_req_userdata(request);
+    server->may_skip_open = server->may_skip_open && tree_open_is_idle(server->tree);
+    if (server->may_skip_open)
+        fuse_reply_err(request, ENOSYS);
+    else
+        on_opendir(request, id, file);
+}
+
+static void on_create(fuse_req_t request, fuse_ino_t folder, const char *name, mode_t mode,
+                      struct fuse_file_info *file)
+{
+    struct tree *tree = tree_of(request);
+    struct tree_stat stat;
+    struct tree_opened opened;
+    const int result = tree_create(tree, folder, name, mode, file->flags, &stat, &opened);
+    if (result < 0) {
+        fuse_reply_err(request, -result);
+        return;
+    }
+    const struct fuse_entry_param entry = entry_of(&stat);
+    describe_open(file, &opened);
+    if (fuse_reply_create(request, &entry, file) < 0) {
+        handle_release(opened.handle);
+        tree_forget(tree, stat.id, 1);
+    }
+}
+
+static void on_read(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset,
+                    struct fuse_file_info *file)
+{
+    struct span data;
+    const int result = handle_of(file)
+                           ? handle_read(handle_of(file), (uint64_t)offset, size, &data)
+                           : tree_read(tree_of(request), id, (uint64_t)offset, size, &data);
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_buf(request, (const char *)data.data, data.size);
+}
+
+static void on_write(fuse_req_t request, fuse_ino_t id, const char *data, size_t size, off_t offset,
+                     struct fuse_file_info *file)
+{
+    (void)id;
+    const struct span bytes = {(const uint8_t *)data, size};
+    const int result = handle_of(file)
+                           ? handle_write(handle_of(file), (uint64_t)offset, bytes, file->writepage)
+                           : -EROFS;
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_write(request, size);
+}
+
+/* Where nothing is ever written, ENOSYS stops the kernel from asking again. */
+static void on_flush(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
+{
+    (void)id;
+    fuse_reply_err(request, handle_of(file) ? -handle_flush(handle_of(file)) : ENOSYS);
+}
+
+static void on_fsync(fuse_req_t request, fuse_ino_t id, int data_only, struct fuse_file_info *file)
+{
+    (void)id, (void)data_only;
+    fuse_reply_err(request, handle_of(file) ? -handle_sync(handle_of(file)) : 0);
+}
+
+static void on_release(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
+{
+    (void)id;
+    if (handle_of(file))
+        handle_release(handle_of(file));
+    fuse_reply_err(request, 0);
+}
+
+/* The reply to one readdir. */
+struct page {
+    fuse_req_t request;
+    bool plus;
+    char *data;
+    size_t size, room;
+};
+
+static bool page_has_room(void *context, const char *name)
+{
+    const struct page *page = context;
+    const size_t needed = page->plus ? fuse_add_direntry_plus(page->request, NULL, 0, name, NULL, 0)
+                                     : fuse_add_direntry(page->request, NULL, 0, name, NULL, 0);
+    return needed <= page->room - page->size;
+}
+
+static void page_add(void *context, const char *name, const struct tree_stat *stat, uint64_t next)
+{
+    struct page *page = context;
+    const struct fuse_entry_param entry = entry_of(stat);
+    char *end = page->data + page->size;
+    const size_t left = page->room - page->size;
+    page->size += page->plus
+                      ? fuse_add_direntry_plus(page->request, end, left, name, &entry, (off_t)next)
+                      : fuse_add_direntry(page->request, end, left, name, &entry.attr, (off_t)next);
+}
+
+static void list(fuse_req_t request, size_t size, off_t offset, struct handle *handle, bool plus)
+{
+    struct page page = {request, plus, reallocate(NULL, size, 1), .room = size};
+    const struct tree_lister lister = {page_has_room, page_add, &page, plus};
+    const int result = handle_list(handle, (uint64_t)offset, &lister);
+    if (result < 0)
+        fuse_reply_err(request, -result);
+    else
+        fuse_reply_buf(request, page.data, page.size);
+    free(page.data);
+}
+
+static void on_readdir(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset,
+                       struct fuse_file_info *file)
+{
+    (void)id;
+    list(request, size, offset, handle_of(file), false);
+}
+
+static void on_readdirplus(fuse_req_t request, fuse_ino_t id, size_t size, off_t offset,
+                           struct fuse_file_info *file)
+{
+    (void)id;
+    list(request, size, offset, handle_of(file), true);
+}
+
+const struct fuse_lowlevel_ops server_operations = {
+    .init = on_init,
+    .lookup = on_lookup,
+    .forget = on_forget,
+    .getattr = on_getattr,
+    .setattr = on_setattr,
+    .access = on_access,
+    .statfs = on_statfs,
+    .readlink = on_readlink,
+    .mknod = on_mknod,
+    .mkdir = on_mkdir,
+    .symlink = on_symlink,
+    .link = on_link,
+    .unlink = on_remove,
+    .rmdir = on_remove,
+    .rename = on_rename,
+    .open = on_open,
+    .create = on_create,
+    .read = on_read,
+    .write = on_write,
+    .flush = on_flush,
+    .fsync = on_fsync,
+    .release = on_release,
+    .opendir = on_opendir,
+    .readdir = on_readdir,
+    .readdirplus = on_readdirplus,
+    .fsyncdir = on_fsync,
+    .releasedir = on_release,
+};

@@ -1,0 +1,18 @@
+/* What the FUSE operations work with. */
+#pragma once
+
+#define FUSE_USE_VERSION 35
+
+#include "cbmfs/tree.h"
+
+#include <fuse_lowlevel.h>
+
+struct server {
+    struct tree *tree;
+    struct fuse_conn_info_opts *wishes; /* the user's options for the connection */
+    uint32_t max_read;
+    bool may_skip_open; /* the kernel can do without opening files */
+};
+
+/* Their user data is a struct server. */
+extern const struct fuse_lowlevel_ops server_operations;
