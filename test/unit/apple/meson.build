@@ -1,1 +1,10 @@
-tests = files()
+tests = files(
+  'damage.c',
+  'detect.c',
+  'files.c',
+  'fixture.c',
+  'hostile.c',
+  'names.c',
+  'recover.c',
+  'traces.c',
+)
