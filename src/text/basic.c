@@ -27,7 +27,7 @@ struct machine {
 };
 
 static const struct machine machines[] = {
-    {0x0003, 1, {BASIC_4}},                     /* CBM-II */
+    {0x0003, 1, {BASIC_4_PLUS}},                /* CBM-II */
     {0x0401, 2, {BASIC_4, BASIC_2}},            /* PET; VIC-20 with 3K */
     {C64_START, 1, {BASIC_2}},                  /* other tokens are a cartridge's */
     {0x1001, 3, {BASIC_3_5, BASIC_2, BASIC_7}}, /* C16, Plus/4; VIC-20 */
@@ -38,7 +38,7 @@ static const struct machine machines[] = {
 
 static const struct machine *machine_at(uint16_t address)
 {
-    static const struct machine unknown = {0, 3, {BASIC_2, BASIC_7, BASIC_3_5}};
+    static const struct machine unknown = {0, 3, {BASIC_2, BASIC_3_5, BASIC_7}};
     for (size_t i = 0; i < COUNT_OF(machines); i++)
         if (machines[i].address == (address | 1))
             return &machines[i];
@@ -141,12 +141,13 @@ static int read_version(struct span text, struct header *out)
         return 0;
     skip_blanks(&text);
     for (enum version version = 0; version < VERSION_COUNT; version++) {
-        if (take(&text, version_name(version))) {
+        struct span rest = text;
+        if (take(&rest, version_name(version)) && !take(&rest, "+")) {
             out->version = version;
             return 0;
         }
     }
-    return fail(EINVAL, "the version of BASIC must be 2.0, 3.5, 4.0 or 7.0");
+    return fail(EINVAL, "the version of BASIC must be 2.0, 3.5, 4.0, 4.0+ or 7.0");
 }
 
 /* Looks for "==0801==" in a comment. Returns 1 if it is there, and sets `out`. */

@@ -32,6 +32,11 @@ static const char *const disk[] = {
     "APPEND", "DSAVE", "DLOAD", "CATALOG", "RENAME", "SCRATCH", "DIRECTORY",
 };
 
+static const char *const cbm2[] = {
+    "DCLEAR", "BANK", "BLOAD", "BSAVE", "KEY", "DELETE", "ELSE", "TRAP",
+    "RESUME", "DISPOSE", "PUDEF", "USING", "ERR$", "INSTR",
+};
+
 static const char *const extended[] = {
     "RGR", "RCLR", "", "JOY",
     "RDOT", "DEC", "HEX$", "ERR$", "INSTR", "ELSE", "RESUME", "TRAP",
@@ -67,6 +72,7 @@ static const struct {
     [BASIC_2] = {"2.0", {TABLE(0x80, common)}},
     [BASIC_3_5] = {"3.5", {TABLE(0x80, common), TABLE(0xCC, extended), TABLE(0xCE, luminance)}},
     [BASIC_4] = {"4.0", {TABLE(0x80, common), TABLE(0xCC, disk)}},
+    [BASIC_4_PLUS] = {"4.0+", {TABLE(0x80, common), TABLE(0xCC, disk), TABLE(0xDB, cbm2)}},
     [BASIC_7] = {"7.0", {TABLE(0xFE02, statements), TABLE(0xCE02, functions),
                          TABLE(0x80, common), TABLE(0xCC, extended)}},
 };

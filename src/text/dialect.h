@@ -3,7 +3,7 @@
 
 #include "cruncher.h"
 
-enum version { BASIC_2, BASIC_3_5, BASIC_4, BASIC_7, VERSION_COUNT };
+enum version { BASIC_2, BASIC_3_5, BASIC_4, BASIC_4_PLUS, BASIC_7, VERSION_COUNT };
 
 enum { TOKEN_REM = 0x8F };
 

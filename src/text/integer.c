@@ -139,7 +139,7 @@ static void list(const struct language *language, struct span line, struct keys 
         const size_t size = list_statement(rest, out);
         fall_back_on_hex(out, start, (struct span){rest.data, size});
         if (size < rest.size)
-            put_word(integer_spelling(INTEGER_COLON), out);
+            put_word(size + 1 < rest.size ? ": " : ":", out);
         skip(&rest, MIN(size + 1, rest.size));
     }
     fall_back_on_hex(out, line_start, line);

@@ -13,7 +13,7 @@ enum {
 
 // clang-format off
 static const char *const spellings[HIGH_BIT] = {
-    [0x03] = ": ", "LOAD", "SAVE", "CON", "RUN ",
+    [0x03] = ":", "LOAD", "SAVE", "CON", "RUN ",
     [0x08] = "RUN", "DEL ", ",", "NEW", "CLR", "AUTO ", ",", "MAN",
     [0x10] = "HIMEM:", "LOMEM:", "+", "-", "*", "/", "=", "#",
     [0x18] = ">=", ">", "<=", "<>", "<", " AND ", " OR ", " MOD ",
@@ -39,18 +39,19 @@ enum item {
     MANY,          /* the rest of this choice comes any number of times */
     NUMBER, NAME, QUOTED, REMARK, RAW,
     FIRST_RULE,
-    LINE = FIRST_RULE, STATEMENT, CONTROL, INPUT, INPUT_MORE, DIM, DIM_MORE, DIM_STRING, DIM_ARRAY,
-    THEN, PRINT, PRINT_MORE, MACHINE, DEBUG, ASSIGNMENT, COMMAND, EXPRESSION, OPERATOR, OPERAND,
-    PRIMARY, FUNCTION, VARIABLE, STRING, RANGE, STRING_NAME, STRING_TARGET,
+    LINE = FIRST_RULE, STATEMENTS, STATEMENT, CONTROL, INPUT, INPUT_MORE, DIM, DIM_MORE, DIM_STRING,
+    DIM_ARRAY, THEN, SCREEN, PRINT_MORE, MACHINE, TRACING, ASSIGNMENT, COMMAND, EXPRESSION,
+    OPERATOR, OPERAND, PRIMARY, FUNCTION, VARIABLE, STRING, RANGE, STRING_NAME, STRING_TARGET,
     ITEM_COUNT,
 };
 
 #define RULE(name) [(name) - FIRST_RULE]
 
 static const uint8_t rules[ITEM_COUNT - FIRST_RULE][LONGEST_RULE] = {
-    RULE(LINE) = {STATEMENT, MANY, 0x03, STATEMENT},
+    RULE(LINE) = {STATEMENTS, MAYBE, 0x03},
+    RULE(STATEMENTS) = {STATEMENT, MANY, 0x03, STATEMENT},
     RULE(STATEMENT) = {RAW, OR, INPUT, OR, CONTROL, OR, 0x5D, REMARK, OR, DIM, OR, MACHINE, OR,
-                       0x5E, ASSIGNMENT, OR, 0x60, EXPRESSION, THEN, OR, PRINT, OR, DEBUG, OR,
+                       0x5E, ASSIGNMENT, OR, 0x60, EXPRESSION, THEN, OR, SCREEN, OR, TRACING, OR,
                        ASSIGNMENT, OR, COMMAND},
     RULE(CONTROL) = {0x51, OR, 0x55, NAME, 0x56, EXPRESSION, 0x57, EXPRESSION, MAYBE, 0x58,
                      EXPRESSION, OR, 0x59, NAME, MANY, 0x5A, NAME, OR, 0x5B, OR, 0x5C, EXPRESSION,
@@ -63,17 +64,17 @@ static const uint8_t rules[ITEM_COUNT - FIRST_RULE][LONGEST_RULE] = {
     RULE(DIM_STRING) = {STRING_NAME, 0x22, EXPRESSION, 0x72},
     RULE(DIM_ARRAY) = {NAME, 0x34, EXPRESSION, 0x72},
     RULE(THEN) = {0x24, NUMBER, OR, 0x25, STATEMENT},
-    RULE(PRINT) = {0x61, STRING, MANY, PRINT_MORE, OR, 0x62, EXPRESSION, MANY, PRINT_MORE, OR,
-                   0x63, OR, 0x4B, OR, 0x4C, OR, 0x50, EXPRESSION, OR, 0x6F, EXPRESSION},
+    RULE(SCREEN) = {0x61, STRING, MANY, PRINT_MORE, OR, 0x62, EXPRESSION, MANY, PRINT_MORE, OR,
+                    0x63, OR, 0x4B, OR, 0x4C, OR, 0x50, EXPRESSION, OR, 0x6F, EXPRESSION},
     RULE(PRINT_MORE) = {0x45, STRING, OR, 0x46, EXPRESSION, OR, 0x47, OR,
                         0x48, STRING, OR, 0x49, EXPRESSION, OR, 0x4A},
     RULE(MACHINE) = {0x64, EXPRESSION, 0x65, EXPRESSION, OR, 0x66, EXPRESSION, OR,
                      0x67, EXPRESSION, 0x68, EXPRESSION, OR,
                      0x69, EXPRESSION, 0x6A, EXPRESSION, 0x6B, EXPRESSION, OR,
                      0x6C, EXPRESSION, 0x6D, EXPRESSION, 0x6E, EXPRESSION, OR, 0x7E, EXPRESSION},
-    RULE(DEBUG) = {0x74, NUMBER, MAYBE, 0x75, NUMBER, OR, 0x76, OR, 0x77, OR, 0x78, STRING_NAME, OR,
-                   0x79, NAME, OR, 0x7A, OR, 0x7B, STRING_NAME, OR, 0x7C, NAME, OR, 0x7D, OR,
-                   0x7F, EXPRESSION},
+    RULE(TRACING) = {0x74, NUMBER, MAYBE, 0x75, NUMBER, OR, 0x76, OR, 0x77, OR,
+                     0x78, STRING_NAME, OR, 0x79, NAME, OR, 0x7A, OR,
+                     0x7B, STRING_NAME, OR, 0x7C, NAME, OR, 0x7D, OR, 0x7F, EXPRESSION},
     RULE(ASSIGNMENT) = {STRING_TARGET, 0x70, STRING, OR, VARIABLE, 0x71, EXPRESSION},
 
     /* The ROM will not take these in a numbered line, but runs them, and programs have them. */
@@ -82,8 +83,8 @@ static const uint8_t rules[ITEM_COUNT - FIRST_RULE][LONGEST_RULE] = {
                      0x10, EXPRESSION, OR, 0x11, EXPRESSION},
 
     RULE(EXPRESSION) = {OPERAND, MANY, OPERATOR, OPERAND},
-    RULE(OPERATOR) = {0x12, OR, 0x13, OR, 0x14, OR, 0x15, OR, 0x16, OR, 0x17, OR, 0x18, OR, 0x19, OR,
-                      0x1A, OR, 0x1B, OR, 0x1C, OR, 0x1D, OR, 0x1E, OR, 0x1F, OR, 0x20},
+    RULE(OPERATOR) = {0x12, OR, 0x13, OR, 0x14, OR, 0x15, OR, 0x16, OR, 0x17, OR, 0x18, OR, 0x19,
+                      OR, 0x1A, OR, 0x1B, OR, 0x1C, OR, 0x1D, OR, 0x1E, OR, 0x1F, OR, 0x20},
     RULE(OPERAND) = {0x35, OPERAND, OR, 0x36, OPERAND, OR, 0x37, OPERAND, OR, NUMBER, OR,
                      0x38, EXPRESSION, 0x72, OR, STRING, 0x39, STRING, OR, STRING, 0x3A, STRING, OR,
                      PRIMARY},

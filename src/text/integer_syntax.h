@@ -10,9 +10,10 @@ enum {
     INTEGER_END_OF_LINE = 0x01,
     INTEGER_COLON = 0x03,
     INTEGER_OPEN_QUOTE = 0x28,
-    INTEGER_CLOSE_QUOTE = 0x29,
     INTEGER_REM = 0x5D,
 };
+
+enum verdict { SYNTAX_GOOD, SYNTAX_BAD, SYNTAX_BIG_NUMBER, SYNTAX_TOO_DEEP };
 
 /* A token as it is listed, with blanks for the eye; NULL if the byte is no token. */
 const char *integer_spelling(uint8_t token);
@@ -21,5 +22,4 @@ const char *integer_spelling(uint8_t token);
  * Appends the tokens for the statements of a line, without its end. The keys have their high bit
  * set. On a syntax error it appends nothing, and `stuck` is the first key that makes no sense.
  */
-enum verdict { SYNTAX_GOOD, SYNTAX_BAD, SYNTAX_BIG_NUMBER, SYNTAX_TOO_DEEP };
 enum verdict integer_parse(const struct keys *line, struct bytes *out, size_t *stuck);

@@ -11,8 +11,7 @@
 enum {
     LINK_SIZE = 2,
     HEAD_SIZE = 4,
-    PAGE_SIZE = 0x100,
-    CBM2_START = 0x0003,
+    PAGE = 0x100,
     XMODEM_PADDING = 0x1A,
     STRAY_BYTES = 8,
     STRAY_BYTES_BESIDE_A_CALL = 2,
@@ -29,36 +28,43 @@ const struct line_limits linked_limits = {
 struct stored {
     struct line line;
     struct span text;
-    size_t end;
+    size_t start, end;
 };
 
-bool is_basic_address(uint16_t address)
+/* Whether a machine has its programs start here when it is switched on, or shows a bitmap. */
+static bool is_basic_address(size_t address)
 {
-    return address % PAGE_SIZE <= 1 || address == CBM2_START;
+    static const uint16_t starts[] = {0x0003, 0x0401, 0x0801, 0x1001, 0x1201, 0x1C01, 0x4001};
+    for (size_t i = 0; i < COUNT_OF(starts); i++)
+        if (starts[i] == address)
+            return true;
+    return false;
 }
 
 /* BASIC tests only the high byte, but on the CBM-II, whose programs start in page zero. */
-static bool is_end_marker(uint16_t link, uint16_t address)
+static bool stops_basic(uint16_t link, uint16_t address)
 {
-    return link == 0 || (link < PAGE_SIZE && address >= PAGE_SIZE);
+    return link == 0 || (link < PAGE && address >= PAGE);
 }
 
-static bool ends_at(struct span memory, size_t at, uint16_t address)
+/* Whether the two zeros that BASIC itself ends a program with are at `at`. */
+static bool has_end_marker(struct span memory, size_t at)
 {
-    return at + LINK_SIZE > memory.size || is_end_marker(get16(memory.data + at), address);
+    return at + LINK_SIZE <= memory.size && get16(memory.data + at) == 0;
 }
 
 /* A zero ends a line, whatever its link says; but LOAD passes over one in the first place. */
 static bool line_at(struct span memory, size_t at, uint16_t address, struct stored *out)
 {
     const size_t text = at + HEAD_SIZE;
-    if (ends_at(memory, at, address) || text >= memory.size)
+    if (text >= memory.size || stops_basic(get16(memory.data + at), address))
         return false;
     const uint16_t link = get16(memory.data + at);
     const size_t from = link == address + text + 1 ? text : text + 1;
     const uint8_t *zero = memchr(memory.data + from, 0, memory.size - from);
     if (!zero)
         return false;
+    out->start = at;
     out->end = (size_t)(zero - memory.data) + 1;
     out->text = (struct span){memory.data + text, out->end - 1 - text};
     out->line = (struct line){.number = get16(memory.data + at + LINK_SIZE),
@@ -101,22 +107,23 @@ static bool is_believable(struct span memory, const struct layout *layout,
     const struct line *line = &stored->line;
     if (line->skew == 0 || (previous && line->skew == previous->skew))
         return true;
-    if (!previous && !is_basic_address(layout->address))
-        return false;
 
     struct stored next;
     const bool has_next = line_at(memory, stored->end, layout->address, &next);
+    const size_t address = layout->address + stored->start;
     if (has_next && (next.line.skew == 0 || next.line.skew == line->skew) &&
-        reads_as_basic(next.text, layout))
+        reads_as_basic(next.text, layout) &&
+        (previous || address % PAGE == 1 || is_basic_address(address)))
         return true;
-    if (!reads_as_basic(stored->text, layout) || (previous && line->number <= previous->number))
+    if (!reads_as_basic(stored->text, layout) ||
+        (previous ? line->number <= previous->number : !is_basic_address(address)))
         return false;
     if (!previous && is_call(stored->text.data[0], layout))
         return true;
     if (has_next)
         return next.line.number > line->number && reads_as_basic(next.text, layout);
-    return ends_at(memory, stored->end, layout->address) &&
-           memory.size - stored->end <= LINK_SIZE + STRAY_BYTES;
+    return line->number <= linked_limits.last_number &&
+           (stored->end + LINK_SIZE > memory.size || has_end_marker(memory, stored->end));
 }
 
 static bool is_padding(struct span bytes)
@@ -150,7 +157,7 @@ static bool needs_tail(const struct program *program, const struct layout *layou
 static void parse_tail(struct span memory, size_t at, const struct layout *layout,
                        struct program *out)
 {
-    out->unterminated = at + LINK_SIZE > memory.size || get16(memory.data + at) != 0;
+    out->unterminated = !has_end_marker(memory, at);
     if (!out->unterminated)
         at += LINK_SIZE;
     bytes_append(&out->tail.bytes, memory.data + at, memory.size - at);
@@ -158,10 +165,24 @@ static void parse_tail(struct span memory, size_t at, const struct layout *layou
     out->tail.fixed = out->tail.bytes.size > 0 && needs_tail(out, layout);
 }
 
+/* The first PETs, and monitors, save from the start of the page. */
+static bool has_leading_zero(struct span memory, uint16_t address)
+{
+    struct stored first;
+    return address % PAGE == 0 && memory.size > 0 && memory.data[0] == 0 &&
+           !(line_at(memory, 0, address, &first) && first.line.skew == 0);
+}
+
+/* What is saved after NEW, which Applesoft follows with a stray byte. */
+static bool is_empty_program(struct span memory, size_t at, uint16_t address)
+{
+    return is_basic_address(address + at) && has_end_marker(memory, at) &&
+           memory.size <= at + LINK_SIZE + 1;
+}
+
 bool linked_parse(struct span memory, const struct layout *layout, struct program *out)
 {
-    out->leading_zero = layout->address % PAGE_SIZE == 0 && memory.size > LINK_SIZE &&
-                        memory.data[0] == 0 && memory.data[1] != layout->address / PAGE_SIZE + 1;
+    out->leading_zero = has_leading_zero(memory, layout->address);
     size_t at = out->leading_zero;
     for (struct stored stored; line_at(memory, at, layout->address, &stored); at = stored.end) {
         const struct line *previous = out->count > 0 ? &out->lines[out->count - 1] : NULL;
@@ -169,8 +190,7 @@ bool linked_parse(struct span memory, const struct layout *layout, struct progra
             break;
         program_add(out, stored.line, stored.text);
     }
-    if (out->count == 0 && (!is_basic_address(layout->address) || memory.size != at + LINK_SIZE ||
-                            get16(memory.data + at) != 0))
+    if (out->count == 0 && !is_empty_program(memory, at, layout->address))
         return false;
     out->verbatim = !program_is_typable(out, &linked_limits);
     parse_tail(memory, at, layout, out);
@@ -185,7 +205,7 @@ static int build_line(const struct program *program, size_t index, uint16_t addr
     const uint16_t link = (uint16_t)(next + line->skew);
     if (next > UINT16_MAX)
         return fail(EINVAL, "the program runs past the end of memory here");
-    if (is_end_marker(link, address))
+    if (stops_basic(link, address))
         return fail(EINVAL, "its link would read as the program's end; delete the ;@links lines");
 
     uint8_t head[HEAD_SIZE];

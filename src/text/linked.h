@@ -14,9 +14,6 @@ struct layout {
     const char *calls; /* the tokens that run machine code */
 };
 
-/* Whether a machine has its programs start here, or at the zero before. */
-bool is_basic_address(uint16_t address);
-
 /* False if `memory` does not start with a program. The caller frees `out` either way. */
 bool linked_parse(struct span memory, const struct layout *layout, struct program *out);
 

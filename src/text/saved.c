@@ -6,6 +6,7 @@
 
 #include <errno.h>
 #include <string.h>
+#include <sys/param.h>
 
 enum {
     BYTE_ORDER_MARK = 0xFEFF,
@@ -47,14 +48,13 @@ static enum encoding encoding_of(struct span saved)
         return UTF16_BIG;
     if (saved.size % 2 != 0 || !memchr(saved.data, 0, saved.size))
         return UTF8;
+    const size_t little = evidence(saved, UTF16_LITTLE);
+    const size_t big = evidence(saved, UTF16_BIG);
 
-    /* Two bytes of ASCII with a stray zero must not pass for a character of UTF-16. */
-    size_t zeros = 0;
-    for (size_t i = 0; i < saved.size; i++)
-        zeros += saved.data[i] == 0;
-    if (zeros * 16 < saved.size)
+    /* With no line end and little ASCII, it is rather UTF-8 with a stray zero. */
+    if (MAX(little, big) < MIN(saved.size / 4, LINE_END_WEIGHT))
         return UTF8;
-    return evidence(saved, UTF16_BIG) > evidence(saved, UTF16_LITTLE) ? UTF16_BIG : UTF16_LITTLE;
+    return big > little ? UTF16_BIG : UTF16_LITTLE;
 }
 
 /* As utf8_decode(). */

@@ -1,4 +1,6 @@
 fuzzers = [
+  'apple-basic',
+  'basic',
 ]
 foreach name : fuzzers
   executable('fuzz-' + name, name + '.c', dependencies: core, link_args: '-fsanitize=fuzzer')
