@@ -38,7 +38,6 @@ const struct zip_member *zip_member(const struct zip *zip, size_t index);
 
 /*
  * Replaces `out` with a member's contents, or leaves it empty. EFBIG past IMAGE_SIZE_LIMIT,
- * whatever size was claimed. Rising indexes are cheapest: going back walks the headers from the
- * first.
+ * whatever size was claimed. The cost is that of the one member, in any order.
  */
-int zip_unpack(struct zip *zip, size_t index, struct bytes *out);
+int zip_unpack(const struct zip *zip, size_t index, struct bytes *out);

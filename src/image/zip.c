@@ -18,19 +18,24 @@ enum {
     LISTING_LIMIT = 16 << 20, /* bytes of central directory, and of paths */
 };
 
+/* A member's local header: a fixed part, a name and extra fields. Its data follows. */
+enum { NAME_LENGTH = 26, EXTRA_LENGTH = 28, FIXED_SIZE = 30, LONGEST_HEADER = 30 + 2 * UINT16_MAX };
+
 static const char too_large[] = "it unpacks to more than 64 MiB";
 
 struct zip {
     const struct libarchive *library;
-    locale_t utf8; /* libarchive gives names in the locale's encoding, or not at all */
     int file;
     int64_t size;
     struct zip_member *members;
+    int64_t *data_offsets; /* of each member */
     size_t count;
+};
 
-    /* libarchive only goes forwards, so its reader is kept between members. */
-    struct archive *reader;
-    size_t next;    /* the index of the member that it meets next */
+/* One pass of libarchive over the file. */
+struct reader {
+    const struct zip *zip;
+    struct archive *archive;
     int64_t offset; /* where it reads next */
     int64_t budget; /* how much more it may read for one header */
     uint8_t buffer[READ_SIZE];
@@ -46,63 +51,64 @@ bool zip_recognise(struct span start)
     return false;
 }
 
-static la_ssize_t read_file(struct archive *reader, void *context, const void **data)
+static la_ssize_t read_file(struct archive *archive, void *context, const void **data)
 {
-    (void)reader;
-    struct zip *zip = context;
-    const ssize_t got =
-        zip->budget > 0 ? pread(zip->file, zip->buffer, READ_SIZE, zip->offset) : -1;
+    (void)archive;
+    struct reader *reader = context;
+    const ssize_t got = reader->budget > 0
+                            ? pread(reader->zip->file, reader->buffer, READ_SIZE, reader->offset)
+                            : -1;
     if (got < 0)
         return ARCHIVE_FATAL;
-    zip->offset += got;
-    zip->budget -= got;
-    *data = zip->buffer;
+    reader->offset += got;
+    reader->budget -= got;
+    *data = reader->buffer;
     return got;
 }
 
-static la_int64_t seek_file(struct archive *reader, void *context, la_int64_t offset, int whence)
+static la_int64_t seek_file(struct archive *archive, void *context, la_int64_t offset, int whence)
 {
-    (void)reader;
-    struct zip *zip = context;
-    const int64_t base = whence == SEEK_END ? zip->size : whence == SEEK_CUR ? zip->offset : 0;
-    if (offset < -base || offset > zip->size - base)
+    (void)archive;
+    struct reader *reader = context;
+    const int64_t size = reader->zip->size;
+    const int64_t base = whence == SEEK_END ? size : whence == SEEK_CUR ? reader->offset : 0;
+    if (offset < -base || offset > size - base)
         return ARCHIVE_FATAL;
-    zip->offset = base + offset;
-    return zip->offset;
+    reader->offset = base + offset;
+    return reader->offset;
 }
 
-static void stop_reader(struct zip *zip)
+static int reader_failed(const struct reader *reader)
 {
-    if (zip->reader)
-        zip->library->read_free(zip->reader);
-    zip->reader = NULL;
-}
-
-static int reader_failed(struct zip *zip)
-{
-    if (zip->budget <= 0)
+    if (reader->budget <= 0)
         return fail(EFBIG, "the zip archive's directory is larger than 16 MiB");
-    const char *cause = zip->reader ? zip->library->error_string(zip->reader) : NULL;
+    const char *cause =
+        reader->archive ? reader->zip->library->error_string(reader->archive) : NULL;
     if (!cause)
         return fail(EIO, "the zip archive is damaged or cut short");
     return fail(EIO, "the zip archive is damaged or of an unknown kind (%.*s)",
                 (int)strcspn(cause, "\n"), cause);
 }
 
-/* The streaming reader is left out: to list a member it may have to unpack it, however large. */
-static int start_reader(struct zip *zip)
+/*
+ * Listing goes by the central directory, as a stream would have to unpack members to pass them.
+ * Unpacking reads a stream from the member's header, as the directory can only be walked in order.
+ */
+static int start_reader(struct reader *reader, bool listing)
 {
-    const struct libarchive *library = zip->library;
-    stop_reader(zip);
-    zip->next = 0;
-    zip->offset = 0;
-    zip->budget = LISTING_LIMIT;
-    zip->reader = library->read_new();
-    if (!zip->reader || library->read_support_format_zip_seekable(zip->reader) != ARCHIVE_OK ||
-        library->read_set_seek_callback(zip->reader, seek_file) != ARCHIVE_OK ||
-        library->read_open(zip->reader, zip, NULL, read_file, NULL) != ARCHIVE_OK)
-        return reader_failed(zip);
-    return 0;
+    const struct libarchive *library = reader->zip->library;
+    struct archive *archive = reader->archive = library->read_new();
+    reader->budget = LISTING_LIMIT;
+    if (!archive)
+        return reader_failed(reader);
+    if (listing) {
+        library->read_support_format_zip_seekable(archive);
+        library->read_set_seek_callback(archive, seek_file);
+    } else {
+        library->read_support_format_zip_streamable(archive);
+    }
+    const int status = library->read_open(archive, reader, NULL, read_file, NULL);
+    return status == ARCHIVE_OK ? 0 : reader_failed(reader);
 }
 
 static bool is_folder(const struct zip *zip, struct archive_entry *entry)
@@ -112,19 +118,14 @@ static bool is_folder(const struct zip *zip, struct archive_entry *entry)
            (name && *name && name[strlen(name) - 1] == '\\');
 }
 
-/* Moves on to the next member. Returns 1, 0 at the end, or -errno. */
-static int next_member(struct zip *zip, struct archive_entry **entry)
+/* Returns 1, 0 at the end, or -errno. */
+static int next_header(struct reader *reader, struct archive_entry **entry)
 {
-    do {
-        zip->budget = LISTING_LIMIT;
-        const int status = zip->library->read_next_header(zip->reader, entry);
-        if (status == ARCHIVE_EOF)
-            return 0;
-        if (status != ARCHIVE_OK && status != ARCHIVE_WARN)
-            return reader_failed(zip);
-    } while (is_folder(zip, *entry));
-    zip->next++;
-    return 1;
+    reader->budget = LISTING_LIMIT;
+    const int status = reader->zip->library->read_next_header(reader->archive, entry);
+    if (status == ARCHIVE_EOF)
+        return 0;
+    return status == ARCHIVE_OK || status == ARCHIVE_WARN ? 1 : reader_failed(reader);
 }
 
 static struct zip_member describe(const struct libarchive *library, struct archive_entry *entry)
@@ -143,23 +144,40 @@ static struct zip_member describe(const struct libarchive *library, struct archi
     return member;
 }
 
-static int list_members(struct zip *zip)
+static int list_members(struct zip *zip, struct reader *reader)
 {
     struct archive_entry *entry = NULL;
     size_t room = 0, path_bytes = 0;
-    int result = start_reader(zip);
-    while (result >= 0 && (result = next_member(zip, &entry)) > 0) {
+    int result = start_reader(reader, true);
+    while (result >= 0 && (result = next_header(reader, &entry)) > 0) {
+        if (is_folder(zip, entry))
+            continue;
         if (zip->count == ZIP_MEMBER_LIMIT)
             return fail(EFBIG, "the zip archive has more than %d files", ZIP_MEMBER_LIMIT);
         if (zip->count == room) {
             room = 2 * room + 1;
             zip->members = reallocate(zip->members, room, sizeof *zip->members);
+            zip->data_offsets = reallocate(zip->data_offsets, room, sizeof *zip->data_offsets);
         }
+        zip->data_offsets[zip->count] = zip->library->filter_bytes(reader->archive, 0);
         zip->members[zip->count] = describe(zip->library, entry);
         path_bytes += strlen(zip->members[zip->count++].path);
         if (path_bytes > LISTING_LIMIT)
             return fail(EFBIG, "the zip archive has more than 16 MiB of names");
     }
+    return result;
+}
+
+/* libarchive gives names in the locale's encoding, or not at all. */
+static int list_in_utf8(struct zip *zip)
+{
+    locale_t utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0), previous = uselocale(utf8);
+    struct reader reader = {.zip = zip};
+    const int result = list_members(zip, &reader);
+    zip->library->read_free(reader.archive);
+    uselocale(previous);
+    if (utf8)
+        freelocale(utf8);
     return result;
 }
 
@@ -173,15 +191,8 @@ int zip_open(int file, struct zip **out)
         return -ELIBACC;
 
     struct zip *zip = allocate(1, sizeof *zip);
-    zip->library = library;
-    zip->utf8 = newlocale(LC_CTYPE_MASK, "C.UTF-8", (locale_t)0);
-    zip->file = file;
-    zip->size = status.st_size;
-
-    locale_t previous = uselocale(zip->utf8);
-    const int result = list_members(zip);
-    uselocale(previous);
-    stop_reader(zip);
+    *zip = (struct zip){.library = library, .file = file, .size = status.st_size};
+    const int result = list_in_utf8(zip);
     if (result < 0) {
         zip_close(zip);
         return result;
@@ -193,12 +204,10 @@ int zip_open(int file, struct zip **out)
 
 void zip_close(struct zip *zip)
 {
-    stop_reader(zip);
-    if (zip->utf8)
-        freelocale(zip->utf8);
     for (size_t i = 0; i < zip->count; i++)
         free(zip->members[i].path);
     free(zip->members);
+    free(zip->data_offsets);
     free(zip);
 }
 
@@ -212,25 +221,36 @@ const struct zip_member *zip_member(const struct zip *zip, size_t index)
     return &zip->members[index];
 }
 
-static int go_to_member(struct zip *zip, size_t index)
+static bool is_header(const uint8_t *at, size_t size)
 {
-    struct archive_entry *entry = NULL;
-    int result = !zip->reader || zip->next > index ? start_reader(zip) : 0;
-    while (result >= 0 && zip->next <= index)
-        if ((result = next_member(zip, &entry)) == 0)
-            return fail(ESTALE, "the zip archive has changed since it was listed");
-    return result;
+    return memcmp(at, "PK\3\4", ZIP_MAGIC_SIZE) == 0 &&
+           size == (size_t)FIXED_SIZE + get16(at + NAME_LENGTH) + get16(at + EXTRA_LENGTH);
 }
 
-static int read_member(struct zip *zip, struct bytes *out)
+/* libarchive tells only where a member's header ends. Returns where it starts, or -1. */
+static int64_t find_header(int file, int64_t end)
 {
-    zip->budget = INT64_MAX;
+    const size_t reach = (size_t)MIN(end, LONGEST_HEADER);
+    uint8_t *before = reallocate(NULL, reach, 1);
+    int64_t start = -1;
+    if (pread(file, before, reach, end - (int64_t)reach) == (ssize_t)reach)
+        for (size_t size = FIXED_SIZE; size <= reach && start < 0; size++)
+            if (is_header(before + reach - size, size))
+                start = end - (int64_t)size;
+    free(before);
+    return start;
+}
+
+static int read_data(struct reader *reader, struct bytes *out)
+{
+    reader->budget = INT64_MAX;
     for (;;) {
         const size_t size = out->size, step = MIN(UNPACK_STEP, IMAGE_SIZE_LIMIT + 1 - size);
         bytes_resize(out, size + step);
-        const la_ssize_t got = zip->library->read_data(zip->reader, out->data + size, step);
+        const la_ssize_t got =
+            reader->zip->library->read_data(reader->archive, out->data + size, step);
         if (got < 0)
-            return reader_failed(zip);
+            return reader_failed(reader);
         bytes_resize(out, size + (size_t)got);
         if (got == 0)
             return 0;
@@ -239,21 +259,30 @@ static int read_member(struct zip *zip, struct bytes *out)
     }
 }
 
-int zip_unpack(struct zip *zip, size_t index, struct bytes *out)
+static int read_member(struct reader *reader, struct bytes *out)
+{
+    struct archive_entry *entry = NULL;
+    int result = start_reader(reader, false);
+    if (result == 0)
+        result = next_header(reader, &entry);
+    if (result == 0)
+        return reader_failed(reader);
+    return result < 0 ? result : read_data(reader, out);
+}
+
+int zip_unpack(const struct zip *zip, size_t index, struct bytes *out)
 {
     bytes_free(out);
     const char *refusal = zip->members[index].refusal;
     if (refusal)
         return fail(refusal == too_large ? EFBIG : EACCES, "%s", refusal);
+    struct reader reader = {.zip = zip, .offset = find_header(zip->file, zip->data_offsets[index])};
+    if (reader.offset < 0)
+        return fail(ESTALE, "the zip archive has changed since it was listed");
 
-    locale_t previous = uselocale(zip->utf8);
-    int result = go_to_member(zip, index);
-    uselocale(previous);
-    if (result >= 0)
-        result = read_member(zip, out);
+    const int result = read_member(&reader, out);
+    zip->library->read_free(reader.archive);
     if (result < 0)
         bytes_free(out);
-    if (result < 0 || zip->next == zip->count)
-        stop_reader(zip);
     return result;
 }

@@ -207,3 +207,11 @@ Test(zip, damage_is_reported)
     cr_assert_eq(reopen(), -EIO);
     cr_assert(strstr(last_failure()->text, "damaged"));
 }
+
+Test(zip, a_rewritten_archive_is_noticed)
+{
+    const struct zip_item item = {.name = "name", .data = span_of_string("data")};
+    cr_assert_eq(open_items(&item, 1), 0);
+    cr_assert_eq(pwrite(file, "other", 5, 0), 5);
+    expect_refusal(0, ESTALE, "changed");
+}
