@@ -16,3 +16,6 @@ struct block alloc_directory(struct cbm *cbm, struct block last);
 
 /* After a reload: takes back the turn of a hard disk's 77/75 choice if its file was undone. */
 void alloc_load(struct cbm *cbm);
+
+/* Before blocks are freed on purpose: makes the last turn final. */
+void alloc_settle(struct cbm *cbm);

@@ -45,3 +45,9 @@ void bam_bar(struct cbm *cbm, struct block block, bool barred);
 
 /* Whether the allocator could have this block, if it were free and unowned. */
 bool bam_could_give(const struct cbm *cbm, struct block block);
+
+/* Whether it can have it now. */
+bool bam_available(const struct cbm *cbm, struct block block);
+
+/* Where this volume has the system block that the drive table puts at `at_root`. */
+struct block bam_block(const struct cbm *cbm, struct block at_root);

@@ -45,7 +45,7 @@ struct cbm {
         uint32_t present;                      /* of those, the ones that a short image holds */
         bool has_error_bytes;
         uint8_t remnant[SECTOR_SIZE]; /* the block in which a short image ends */
-        uint32_t epoch;               /* grows whenever a chain may have changed */
+        uint64_t epoch;               /* grows whenever a chain may have changed */
     } disk;
 
     struct chain_memo *memos;   /* chain.c */
@@ -55,28 +55,28 @@ struct cbm {
     struct { /* bam.c */
         struct bam_row *rows;
         uint32_t row_count;
-        uint32_t heads;      /* rows to a track */
-        uint8_t first, last; /* the tracks that rows[] covers */
-        uint32_t available;  /* blocks that files can be given */
-        uint32_t capacity;   /* the same, were the volume empty */
+        uint32_t heads;     /* rows to a track */
+        uint32_t available; /* blocks that files can be given */
+        uint32_t capacity;  /* the same, were the volume empty */
     } bam;
 
-    struct { /* alloc.c */
+    struct {                  /* alloc.c */
         bool lower;           /* a hard disk's next file starts below the directory, not above */
-        struct block flipped; /* the first block of the file that last changed that */
+        struct block flipped; /* the first block of a file that changed that, and may be undone */
     } choice;
 
-    struct { /* directory.c */
+    struct {                  /* directory.c */
         struct block *blocks; /* in the order of their chain */
         uint32_t count;
-        uint8_t *vacant; /* whether each has a free slot */
-        uint8_t *kinds;  /* each slot's `enum kind`, then those of the border */
-        uint32_t entries;
-        struct block border; /* GEOS's block of off-page entries; track 0 if there is none */
+        struct bytes kinds;      /* each slot's `enum kind` */
+        uint8_t border_kinds[8]; /* the same on the border */
+        uint32_t entries;        /* slots in use, those on the border aside */
+        slot_t filled;           /* no slot before this one is free */
+        struct block border;     /* GEOS's block of off-page entries; track 0 if there is none */
     } dir;
 
-    struct { /* partition.c */
-        uint32_t overlaps;          /* how many of it and its ancestors share blocks */
+    struct {               /* partition.c */
+        uint32_t overlaps; /* how many of it and its ancestors share blocks; if any, never write */
         slot_t folder[TRACK_LIMIT]; /* the entry that leads to the subdirectory on each track */
     } nest;
 
@@ -101,3 +101,7 @@ extern const struct volume_ops cbm_ops;
  */
 void cbm_reload(struct volume *volume);
 void cbm_close(struct volume *volume);
+
+/* A volume that is yet to be loaded. */
+struct cbm *cbm_new(struct image *image, const struct volume_options *options,
+                    const struct drive *drive);

@@ -22,15 +22,23 @@ struct fault {
 struct chain {
     uint32_t blocks;
     uint32_t size;      /* bytes of data */
+    uint32_t good;      /* blocks before the first one with an error */
+    struct block bad;   /* that one, if `good` is less than `blocks` */
     struct block last;  /* if it has blocks */
     struct fault fault; /* why it ends early, or else its first FAULT_ERROR */
 };
+
+/* Forgets all surveys. */
+void chain_load(struct cbm *cbm);
 
 /*
  * Surveys any chain, owned or not. One that starts on track 0 is empty and sound. Between two
  * changes to the disk, all surveys together take time linear in its size.
  */
 struct chain chain_survey(struct cbm *cbm, struct block start);
+
+/* The FAULT_ERROR among the chain's first `blocks` blocks, if there is one. */
+struct fault chain_error(const struct chain *chain, uint32_t blocks);
 
 /* Whether a link may lead to `block`: FAULT_NONE, FAULT_LINK or FAULT_SYSTEM. */
 enum fault_kind chain_admits(const struct cbm *cbm, struct block block);
@@ -57,6 +65,9 @@ void chain_list(struct cbm *cbm, struct block start, struct block_list *out);
 
 /* The length of a chain that holds `size` bytes. It is at least 1. */
 size_t chain_blocks_for(size_t size);
+
+/* The part of `data` that block number `index` of its chain holds. */
+struct span chain_piece(struct span data, size_t index);
 
 /* Stores `data` in the chain_blocks_for() it at `blocks`, touching only those that differ. */
 void chain_write(struct cbm *cbm, const struct block *blocks, struct span data);

@@ -69,3 +69,6 @@ int dir_entry_cost(const struct cbm *cbm);
 
 /* The first free slot, in a new block if need be; or ENOSPC. Fill it, then call owner_claim(). */
 int dir_find_slot(struct cbm *cbm, slot_t *slot);
+
+/* Gives an entry the name and lock that `save` asks for, and makes it a closed one of `type`. */
+void dir_label(uint8_t entry[ENTRY_SIZE], uint8_t type, const struct save *save);

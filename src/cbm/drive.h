@@ -6,8 +6,8 @@
 /* The label in a header: name, two pads, ID, a pad, DOS type, and pads to its end. */
 enum { LABEL_NAME = 0, LABEL_ID = 18, LABEL_DOS_TYPE = 21, ID_LENGTH = 2 };
 
-/* Offset of the DOS version in a header or BAM block. */
-enum { HEADER_VERSION = 2 };
+/* Offsets in a header or BAM block. */
+enum { HEADER_VERSION = 2, HEADER_SIDES = 3 };
 
 /* How the system blocks are arranged. */
 enum layout {
@@ -43,10 +43,11 @@ struct drive {
 
     const struct zone *zones; /* of one side; the last one has no end */
     uint8_t first_track;
-    uint8_t last_track;   /* of a fresh image */
-    uint8_t most_tracks;  /* the last track of the largest image */
-    uint8_t side_tracks;  /* tracks on a side, if there are two */
-    uint8_t head_sectors; /* a hard disk's track is a cylinder, with this many under each head */
+    uint8_t last_track;    /* of a fresh image */
+    uint8_t most_tracks;   /* the last track of the largest image */
+    uint8_t side_tracks;   /* tracks on a side, if there are two */
+    uint8_t head_sectors;  /* a hard disk's track is a cylinder, with this many under each head */
+    bool has_rough_images; /* transfers are known to pad them, or to cut them short */
 
     enum layout layout;
     struct block header, directory;
@@ -56,10 +57,11 @@ struct drive {
 
     uint8_t label_offset, label_size;
     char dos_type[3];
+    uint8_t label_gap;          /* between the ID and the DOS type; 0 for the usual pad */
     uint8_t version;            /* the format letter; 0 if the DOS checks none */
     struct block version_block; /* where it looks for it */
     bool takes_version_0;
-    uint8_t sides_flag; /* byte 3 of the header */
+    uint8_t sides_flag; /* HEADER_SIDES */
 
     uint8_t fill[2];    /* what formatting leaves in the even and odd bytes of a block */
     uint8_t fill_first; /* and in its first byte, except on track 1; 0 for no exception */
@@ -69,6 +71,7 @@ struct drive {
     bool has_super_side_sector;
     bool super_follows_side; /* it is allocated after the side sector, not after the data block */
     bool has_partitions;
+    bool leaves_replacement; /* `@:` does not clear ENTRY_REPLACEMENT */
 
     const char *reformats_as; /* the model that `N` with an ID makes of this disk, if another */
 
@@ -81,6 +84,12 @@ const struct drive *drive_at(size_t row);
 
 /* The row for a model or format name; NULL if there is none. */
 const struct drive *drive_named(const char *model);
+
+/*
+ * Whether a disk that was `drive`'s still is, although `header` no longer shows it: a speeder's
+ * BAM is all zeros when its tracks are full.
+ */
+bool drive_still_fits(const struct drive *drive, const uint8_t *header);
 
 uint32_t drive_sectors(const struct drive *drive, uint32_t track);
 

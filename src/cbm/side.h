@@ -2,7 +2,7 @@
 #pragma once
 
 #include "chain.h"
-#include "directory.h"
+#include "store.h"
 
 enum { SIDE_POINTERS = 120, GROUP_SIDES = 6, SUPER_GROUPS = 126 };
 
@@ -12,6 +12,9 @@ struct side_survey {
     uint32_t indexed;   /* if usable: they list this many blocks from the start of the data */
     bool super;         /* the first is a super side sector */
 };
+
+/* Forgets all surveys. */
+void side_load(struct cbm *cbm);
 
 struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
 
@@ -24,14 +27,20 @@ size_t side_count(size_t blocks);
 /* The most data blocks that the drive can index. */
 uint32_t side_limit(const struct drive *drive);
 
+/* 0 if it can index that many; otherwise EFBIG. */
+int side_fits(const struct cbm *cbm, size_t blocks);
+
 /* A REL file's blocks. */
 struct rel_blocks {
     struct block_list data, sides;
     struct block super; /* track 0 if there is none */
 };
 
-/* Writes the side sectors, touching only those that differ. Returns the block for ENTRY_SIDE. */
-struct block side_write(struct cbm *cbm, const struct rel_blocks *blocks, uint8_t record_length);
+/*
+ * Takes the blocks that `blocks` lacks for `count` data blocks, in the order of a file that grows
+ * block by block. Then writes the side sectors that differ, and points the draft's entry to them.
+ */
+void side_complete(struct draft *draft, struct rel_blocks *blocks, size_t count, bool super);
 
 /*
  * Gives the REL file in `slot` new side sectors for its whole chain, which must end properly, and

@@ -15,7 +15,13 @@ struct draft {
 /* Takes the file's first block, or else the one after `draft->last`. */
 struct block draft_take(struct draft *draft);
 
-/* Takes blocks in that way for a chain that holds `data`, writes it, and returns its start. */
+/* The same, going on from `from`; from NO_BLOCK, it takes a first block. */
+struct block draft_take_after(struct draft *draft, struct block from);
+
+/* Gives a new file its slot, if it has none yet. DOS does so once OPEN has taken its blocks. */
+void draft_place(struct draft *draft);
+
+/* Takes blocks for a chain that holds `data`, writes it, and returns its start. */
 struct block draft_chain(struct draft *draft, struct span data);
 
 /* Takes no more blocks than were asked for. It cannot fail. */
@@ -30,6 +36,11 @@ int store_fits(struct cbm *cbm, slot_t slot, size_t blocks);
  */
 int store_file(struct cbm *cbm, slot_t *slot, const uint8_t entry[ENTRY_SIZE], size_t blocks,
                draft_builder *build, const void *context);
+
+/* The same for a file that keeps some of its blocks, and needs `blocks` more. */
+int store_patch_fits(struct cbm *cbm, slot_t slot, struct block_list kept, size_t blocks);
+int store_patch(struct cbm *cbm, slot_t slot, const uint8_t entry[ENTRY_SIZE],
+                struct block_list kept, size_t blocks, draft_builder *build, const void *context);
 
 /* Frees the entry's blocks and clears its type (`S0:`), whether or not it is locked. */
 void store_scratch(struct cbm *cbm, slot_t slot);

@@ -1,1 +1,3 @@
 sources += files('picture.c', 'volume.c')
+sources += files('volume.c')
+sources += files('open.c')

@@ -1,2 +1,2 @@
-tests = files()
+tests = files('rig.c', 'traces.c')
 tests += files('names.c')

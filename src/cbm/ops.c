@@ -1,0 +1,79 @@
+/* Commodore DOS as a volume: the table of operations, and those on the volume as a whole. */
+#include "bam.h"
+#include "file.h"
+#include "owner.h"
+#include "partition.h"
+#include "stream.h"
+
+#include <errno.h>
+#include <string.h>
+
+static void cbm_space(struct volume *volume, struct space *out)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    *out = (struct space){.block_size = DATA_SIZE,
+                          .blocks = cbm->bam.capacity,
+                          .free_blocks = cbm->bam.available,
+                          .slots = cbm->dir.entries + dir_free_slots(cbm),
+                          .free_slots = dir_free_slots(cbm)};
+}
+
+static uint32_t cbm_sectors(const struct volume *volume, uint8_t track)
+{
+    return track_sectors(const_cbm_of(volume), track);
+}
+
+static enum block_use cbm_block_use(struct volume *volume, struct block block)
+{
+    const struct cbm *cbm = cbm_of(volume);
+    const enum reservation reservation = owner_reservation(cbm, block);
+    if (block_error(cbm, block) || reservation == RESERVED_BAD)
+        return BLOCK_ERROR;
+    if (reservation == RESERVED_SYSTEM)
+        return BLOCK_SYSTEM;
+    if (owner_in_file(cbm, block))
+        return BLOCK_FILE;
+    if (!bam_row_of(cbm, block))
+        return BLOCK_UNMAPPED;
+    if (cbm->drive->has_spare_track && block.track == cbm->drive->spare_track)
+        return BLOCK_SYSTEM;
+    return bam_is_free(cbm, block) ? BLOCK_FREE : BLOCK_UNOWNED;
+}
+
+static void cbm_read_block(struct volume *volume, struct block block, uint8_t out[SECTOR_SIZE])
+{
+    memcpy(out, block_read(cbm_of(volume), block), SECTOR_SIZE);
+}
+
+static int cbm_write_block(struct volume *volume, struct block block,
+                           const uint8_t data[SECTOR_SIZE])
+{
+    struct cbm *cbm = cbm_of(volume);
+    if (block_missing(cbm, block))
+        return fault_fail(cbm, (struct fault){FAULT_ERROR, NO_BLOCK, block});
+    block_write(cbm, block, data);
+    return 0;
+}
+
+const struct volume_ops cbm_ops = {
+    .parse = cbm_parse,
+    .spell = cbm_spell,
+    .reload = cbm_reload,
+    .close = cbm_close,
+    .list = cbm_list,
+    .stat = cbm_stat,
+    .read = cbm_read,
+    .space = cbm_space,
+    .fits = cbm_fits,
+    .fill_gap = cbm_fill_gap,
+    .save = cbm_save,
+    .remove = cbm_remove,
+    .lock = cbm_lock,
+    .rename = cbm_rename,
+    .make_folder = cbm_make_folder,
+    .enter = cbm_enter,
+    .sectors = cbm_sectors,
+    .block_use = cbm_block_use,
+    .read_block = cbm_read_block,
+    .write_block = cbm_write_block,
+};

@@ -1,0 +1,229 @@
+#include "side.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum {
+    SIDE_NUMBER = 2, /* within its group */
+    SIDE_RECORD_LENGTH = 3,
+    SIDE_GROUP = 4,
+    SIDE_DATA = 16,
+    SUPER_MARK_OFFSET = 2,
+    SUPER_MARK = 0xFE,
+    SUPER_GROUP_LIST = 3,
+    MOST_SIDES = SUPER_GROUPS * GROUP_SIDES,
+};
+
+/* How many of a side sector's pointers follow a chain, so that shared ones are checked once. */
+struct side_memo {
+    uint64_t epoch;
+    uint32_t run;
+};
+
+void side_load(struct cbm *cbm)
+{
+    free(cbm->sides);
+    cbm->sides = NULL;
+}
+
+static struct block pointer_at(const uint8_t *list, size_t index)
+{
+    return get_block(list + 2 * index);
+}
+
+static uint32_t chained_pointers(struct cbm *cbm, struct block side)
+{
+    if (!cbm->sides)
+        cbm->sides = allocate(cbm->disk.blocks, sizeof *cbm->sides);
+    struct side_memo *memo = &cbm->sides[block_index(cbm, side)];
+    if (memo->epoch == cbm->disk.epoch)
+        return memo->run;
+    const uint8_t *pointers = block_read(cbm, side) + SIDE_DATA;
+    *memo = (struct side_memo){cbm->disk.epoch, 0};
+    for (struct walk walk = walk_start(cbm, pointer_at(pointers, 0));
+         memo->run < SIDE_POINTERS && walk_next(&walk) &&
+         same_block(walk.block, pointer_at(pointers, memo->run));)
+        memo->run++;
+    return memo->run;
+}
+
+static bool is_super(const uint8_t data[SECTOR_SIZE])
+{
+    return data[SUPER_MARK_OFFSET] == SUPER_MARK;
+}
+
+bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length)
+{
+    return is_super(data) ||
+           (data[SIDE_NUMBER] < GROUP_SIDES && data[SIDE_RECORD_LENGTH] == record_length);
+}
+
+/* Whether `list` names every `step`th of `blocks`, from `first` to before `end`. */
+static bool lists(const uint8_t *list, struct block_list blocks, size_t first, size_t end,
+                  size_t step)
+{
+    for (size_t i = 0; first + i * step < end && first + i * step < blocks.count; i++)
+        if (!same_block(pointer_at(list, i), blocks.at[first + i * step]))
+            return false;
+    return true;
+}
+
+/* Whether a side sector says that it has more pointers than the `run` that the chain bears out. */
+static bool lists_more(const uint8_t data[SECTOR_SIZE], uint32_t run, bool chain_goes_on)
+{
+    return run < SIDE_POINTERS && pointer_at(data + SIDE_DATA, run).track != 0 &&
+           (chain_goes_on || data[BLOCK_LINK + 1] > SIDE_DATA + 2 * run);
+}
+
+/* Checks each side sector against the data, and counts `indexed`. Returns the number that pass. */
+static uint32_t check_sides(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE],
+                            struct block_list sides, uint32_t *indexed)
+{
+    struct block expected = get_block(entry + ENTRY_START);
+    const uint32_t blocks = chain_survey(cbm, expected).blocks;
+    for (uint32_t i = 0; i < sides.count; i++) {
+        const uint8_t *data = block_read(cbm, sides.at[i]);
+        const uint32_t number = i % GROUP_SIDES, run = chained_pointers(cbm, sides.at[i]);
+        *indexed += run;
+        if (data[SIDE_NUMBER] != number || data[SIDE_RECORD_LENGTH] != entry[ENTRY_RECORD_LENGTH] ||
+            !lists(data + SIDE_GROUP, sides, i - number, i - number + GROUP_SIDES, 1) || run == 0 ||
+            *indexed > blocks || !same_block(pointer_at(data + SIDE_DATA, 0), expected) ||
+            lists_more(data, run, *indexed < blocks))
+            return i;
+        expected = pointer_at(data + SIDE_DATA, run - 1);
+        if (i + 1 < sides.count && (run < SIDE_POINTERS || !chain_step(cbm, &expected)))
+            return i;
+    }
+    return sides.count;
+}
+
+struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE])
+{
+    const struct block first = get_block(entry + ENTRY_SIDE);
+    const struct chain chain = chain_survey(cbm, first);
+    struct side_survey survey = {.fault = chain.fault, .blocks = chain.blocks};
+    if (chain.fault.kind != FAULT_NONE)
+        return survey;
+    survey.super = chain.blocks > 0 && is_super(block_read(cbm, first));
+    survey.fault = (struct fault){FAULT_SIDES, NO_BLOCK, first};
+    const uint32_t count = chain.blocks - survey.super;
+    if (entry[ENTRY_RECORD_LENGTH] == 0 || count == 0 ||
+        count > (survey.super ? MOST_SIDES : GROUP_SIDES))
+        return survey;
+
+    struct block_list all = {0};
+    chain_list(cbm, first, &all);
+    const struct block_list sides = {all.at + survey.super, count};
+    uint32_t indexed = 0;
+    const uint32_t passed = check_sides(cbm, entry, sides, &indexed);
+    if (passed < count) {
+        survey.fault.at = sides.at[passed];
+    } else if (!survey.super ||
+               lists(block_read(cbm, first) + SUPER_GROUP_LIST, sides, 0, count, GROUP_SIDES)) {
+        survey.fault = chain.fault;
+        survey.indexed = indexed;
+    }
+    free(all.at);
+    return survey;
+}
+
+size_t side_count(size_t blocks)
+{
+    return (blocks + SIDE_POINTERS - 1) / SIDE_POINTERS;
+}
+
+uint32_t side_limit(const struct drive *drive)
+{
+    return (drive->has_super_side_sector ? MOST_SIDES : GROUP_SIDES) * SIDE_POINTERS;
+}
+
+int side_fits(const struct cbm *cbm, size_t blocks)
+{
+    if (blocks <= side_limit(cbm->drive))
+        return 0;
+    return fail_dos(EFBIG, DOS_FILE_TOO_LARGE, "a REL file on a %s has at most %u data blocks",
+                    cbm->drive->title, side_limit(cbm->drive));
+}
+
+/* Stores every `step`th of `blocks`, from `first` to before `end`. Returns how many that is. */
+static size_t put_list(uint8_t *list, struct block_list blocks, size_t first, size_t end,
+                       size_t step)
+{
+    size_t count = 0;
+    for (size_t i = first; i < end && i < blocks.count; i += step)
+        put_block(list + 2 * count++, blocks.at[i]);
+    return count;
+}
+
+static void write_side(struct cbm *cbm, const struct rel_blocks *blocks, size_t index,
+                       uint8_t record_length)
+{
+    const size_t group = index - index % GROUP_SIDES, first = index * SIDE_POINTERS;
+    uint8_t data[SECTOR_SIZE] = {0};
+    data[SIDE_NUMBER] = (uint8_t)(index - group);
+    data[SIDE_RECORD_LENGTH] = record_length;
+    put_list(data + SIDE_GROUP, blocks->sides, group, group + GROUP_SIDES, 1);
+    const size_t listed = put_list(data + SIDE_DATA, blocks->data, first, first + SIDE_POINTERS, 1);
+    const struct block end = {0, (uint8_t)(SIDE_DATA + 2 * listed - 1)};
+    put_block(data + BLOCK_LINK,
+              index + 1 < blocks->sides.count ? blocks->sides.at[index + 1] : end);
+    block_write(cbm, blocks->sides.at[index], data);
+}
+
+static void write_super(struct cbm *cbm, const struct rel_blocks *blocks)
+{
+    uint8_t data[SECTOR_SIZE] = {0};
+    put_block(data + BLOCK_LINK, blocks->sides.at[0]);
+    data[SUPER_MARK_OFFSET] = SUPER_MARK;
+    put_list(data + SUPER_GROUP_LIST, blocks->sides, 0, MOST_SIDES, GROUP_SIDES);
+    block_write(cbm, blocks->super, data);
+}
+
+/* Takes what data block number `index` calls for. Each block follows that one, or the one before.
+ */
+static void take_for(struct draft *draft, struct rel_blocks *blocks, size_t index, bool super)
+{
+    if (index == blocks->data.count)
+        block_list_add(&blocks->data,
+                       draft_take_after(draft, index ? blocks->data.at[index - 1] : NO_BLOCK));
+    const struct block data = blocks->data.at[index];
+    if (index / SIDE_POINTERS == blocks->sides.count)
+        block_list_add(&blocks->sides, draft_take_after(draft, data));
+    if (super && blocks->super.track == 0)
+        blocks->super = draft_take_after(
+            draft, draft->cbm->drive->super_follows_side ? blocks->sides.at[0] : data);
+    draft_place(draft);
+}
+
+void side_complete(struct draft *draft, struct rel_blocks *blocks, size_t count, bool super)
+{
+    take_for(draft, blocks, 0, super);
+    for (size_t i = 1; i < count; i++)
+        take_for(draft, blocks, i, super);
+    for (size_t i = 0; i < blocks->sides.count; i++)
+        write_side(draft->cbm, blocks, i, draft->entry[ENTRY_RECORD_LENGTH]);
+    if (super)
+        write_super(draft->cbm, blocks);
+    put_block(draft->entry + ENTRY_SIDE, super ? blocks->super : blocks->sides.at[0]);
+}
+
+static void build_sides(struct draft *draft, const void *context)
+{
+    struct rel_blocks blocks = {.data = *(const struct block_list *)context};
+    side_complete(draft, &blocks, blocks.data.count, draft->cbm->drive->has_super_side_sector);
+    free(blocks.sides.at);
+}
+
+int side_rebuild(struct cbm *cbm, slot_t slot)
+{
+    const uint8_t *entry = dir_entry(cbm, slot);
+    struct block_list data = {0};
+    chain_list(cbm, get_block(entry + ENTRY_START), &data);
+    const size_t needed = side_count(data.count) + cbm->drive->has_super_side_sector;
+    int result = data.count ? side_fits(cbm, data.count) : fail(EINVAL, "the file has no blocks");
+    if (result == 0)
+        result = store_patch(cbm, slot, entry, data, needed, build_sides, &data);
+    free(data.at);
+    return result;
+}
