@@ -13,15 +13,25 @@
 #include "vtoc.h"
 
 #include <errno.h>
+#include <stdlib.h>
 
 typedef int file_check(struct apple *apple, struct check *check, slot_t slot);
 
+/* What it takes to mend the VTOC or the catalog. Nothing can be recovered without them. */
+static enum repair system_level(const struct check *check)
+{
+    return check->recover ? REPAIR_SAFE : REPAIR_ALL;
+}
+
 static void check_vtoc(struct apple *apple, struct check *check)
 {
-    if (!apple->has_vtoc &&
-        apple_found(check, REPAIR_ALL, "the VTOC",
-                    "rebuilt with every sector allocated, for --validate to free",
-                    "%u/0 does not describe this disk", VTOC_TRACK)) {
+    if (apple->has_vtoc)
+        return;
+    if (!apple_readable(&apple->disk, VTOC_BLOCK)) {
+        check_report(check, FINDING_FAULT, "the VTOC: %u/0 cannot be read", VTOC_TRACK);
+    } else if (apple_found(check, system_level(check), "the VTOC",
+                           "rebuilt with every sector allocated, for --validate to free",
+                           "%u/0 does not describe this disk", VTOC_TRACK)) {
         vtoc_init(apple_edit(&apple->disk, VTOC_BLOCK), &apple->disk);
         apple_survey(apple);
     }
@@ -41,7 +51,8 @@ static void check_catalog(struct apple *apple, struct check *check)
     const struct words fault = apple_fault_words(catalog->fault);
     if (!can_cut(catalog)) {
         check_report(check, FINDING_FAULT, "the catalog: %s", fault.text);
-    } else if (apple_found(check, REPAIR_ALL, "the catalog", "cut there", "%s", fault.text)) {
+    } else if (apple_found(check, system_level(check), "the catalog", "cut there", "%s",
+                           fault.text)) {
         if (same_block(catalog->blocks[catalog->count - 1], VTOC_BLOCK))
             catalog->count--;
         put_block(apple_edit(&apple->disk, catalog->blocks[catalog->count - 1]) + LINK,
@@ -169,21 +180,44 @@ static void add_notes(struct apple *apple, struct check *check)
 /* Lost sectors are claimed before they are freed, and freed before copies need room. */
 static int check_all(struct apple *apple, struct check *check)
 {
+    const bool may_write = check->repair != REPAIR_NONE;
     check_vtoc(apple, check);
     check_catalog(apple, check);
-    if (check->recover && apple->has_vtoc)
+    if (may_write && check->recover)
         apple_recover(apple, check);
-    int result = check_files(apple, check, apple_check_lists);
-    if (result == 0 && check->validate)
+    check_files(apple, check, apple_check_lists);
+    if (may_write && check->validate)
         validate(apple, check);
-    if (result == 0)
-        result = check_files(apple, check, apple_check_sharing);
-    if (result == 0)
-        result = check_files(apple, check, apple_check_figures);
-    if (result == 0) {
-        check_map(apple, check);
-        add_notes(apple, check);
-    }
+    const int result = check_files(apple, check, apple_check_sharing);
+    if (result < 0)
+        return result;
+    check_files(apple, check, apple_check_figures);
+    check_map(apple, check);
+    add_notes(apple, check);
+    return 0;
+}
+
+static void note_repair(void *context, enum finding finding, const char *line)
+{
+    if (finding == FINDING_REPAIRED)
+        check_report(context, FINDING_NOTE, "without -n: %s", line);
+}
+
+/* Tells what recovering and validating would do, by doing it to a copy. */
+static int rehearse(const struct apple *apple, struct check *check)
+{
+    struct image *image;
+    int result = image_from_memory(image_contents(apple->disk.image), IMAGE_WRITE, &image);
+    if (result < 0)
+        return result;
+    struct apple *copy = allocate(1, sizeof *copy);
+    *copy = *apple;
+    copy->disk.image = copy->volume.image = image;
+    struct check trial = {REPAIR_SAFE, check->validate, check->recover, note_repair, check, {0}};
+    image_begin(image);
+    result = image_end(image, check_all(copy, &trial));
+    free(copy);
+    image_close(image);
     return result;
 }
 
@@ -191,9 +225,12 @@ int apple_check(struct volume *volume, struct check *check)
 {
     struct apple *apple = apple_of(volume);
     const char *read_only = image_read_only(volume->image);
-    if (read_only && (check->repair != REPAIR_NONE || check->validate || check->recover))
+    if (read_only && check->repair != REPAIR_NONE)
         return fail_dos(EROFS, APPLE_WRITE_PROTECTED, "%s", read_only);
     if (apple->disk.tracks == 0)
         return fail(EMEDIUMTYPE, "%s", volume->read_only);
-    return check_all(apple, check);
+    const int result = check_all(apple, check);
+    if (result == 0 && check->repair == REPAIR_NONE && (check->validate || check->recover))
+        return rehearse(apple, check);
+    return result;
 }

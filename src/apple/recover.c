@@ -103,6 +103,15 @@ static void bring_back(struct apple *apple, struct check *check, slot_t slot, st
                  apple_listed_name(apple, slot).text, how, file.start.track, file.start.sector);
 }
 
+static void reveal(struct apple *apple, struct check *check, slot_t slot, const struct file *file)
+{
+    if (apple_is_abandoned(apple, file->start))
+        bring_back(apple, check, slot, *file, "no longer hidden");
+    else
+        check_report(check, FINDING_REPAIRED, "%s: hidden, and not intact at %u/%u; marked deleted",
+                     apple_listed_name(apple, slot).text, file->start.track, file->start.sector);
+}
+
 /*
  * DOS looks past deleted entries. So all slots up to the last hidden one become such, and those
  * with an intact file are then listed again.
@@ -126,8 +135,8 @@ static void reveal_hidden(struct apple *apple, struct check *check)
         catalog_edit(apple, to)[ENTRY_LIST] = NEVER_USED;
     apple_survey(apple);
     for (slot_t slot = from; slot < to; slot++)
-        if (apple_is_abandoned(apple, files[slot - from].start))
-            bring_back(apple, check, slot, files[slot - from], "no longer hidden");
+        if (files[slot - from].start.track != NEVER_USED)
+            reveal(apple, check, slot, &files[slot - from]);
     free(files);
 }
 

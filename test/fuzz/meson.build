@@ -1,6 +1,7 @@
 fuzzers = [
   'apple-basic',
   'basic',
+  'apple',
 ]
 foreach name : fuzzers
   executable('fuzz-' + name, name + '.c', dependencies: core, link_args: '-fsanitize=fuzzer')

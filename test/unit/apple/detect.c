@@ -168,7 +168,7 @@ Test(detect, the_prodos_half_of_a_hybrid_is_left_alone)
     poke(0, 11, 0, prodos, sizeof prodos);
     POKE(17, 0, MAP + 4 * 3, 0, 0);
     put("A.txt", high_text(1, 1));
-    assert_text(fsck(REPAIR_NONE, .validate = true),
+    assert_text(fsck(REPAIR_SAFE, .validate = true),
                 "note: nothing is freed, as the disk also holds ProDOS\n"
                 "note: 16 sectors allocated but in no file: 3/15-0\n");
 }

@@ -26,8 +26,27 @@ Test(recover, a_sound_disk_has_nothing_to_recover)
 {
     put_many(3);
     const struct bytes *before = snapshot();
-    assert_text(fsck(REPAIR_NONE, .recover = true, .validate = true), "");
+    assert_text(fsck(REPAIR_SAFE, .recover = true, .validate = true), "");
     assert_unchanged(before);
+}
+
+Test(recover, a_dry_run_says_what_would_be_done)
+{
+    put_many(1);
+    scratch_file("F0.txt");
+    const struct bytes *before = snapshot();
+    assert_text(fsck(REPAIR_NONE, .recover = true),
+                "note: without -n: F0.txt: undeleted, from its list at 18/15\n");
+    assert_unchanged(before);
+}
+
+Test(recover, names_behind_a_broken_link_are_kept)
+{
+    put_many(9);
+    POKE(17, 15, NEXT, 75, 0);
+    fsck(REPAIR_SAFE, .recover = true);
+    cr_assert_eq(find("F8"), 8);
+    assert_sound();
 }
 
 Test(recover, an_undeleted_file_does_not_hide_its_namesake)
@@ -36,7 +55,7 @@ Test(recover, an_undeleted_file_does_not_hide_its_namesake)
     scratch_file("F0.txt");
     scratch_file("F1.txt");
     cr_assert_eq(rename_file("F2.txt", "F0.txt"), 0);
-    assert_text(fsck(REPAIR_NONE, .recover = true),
+    assert_text(fsck(REPAIR_SAFE, .recover = true),
                 "repaired: F0-18-15.txt: undeleted, from its list at 18/15\n"
                 "repaired: F1.txt: undeleted, from its list at 19/15\n");
     assert_holds("F0.txt", high_text(10, 3));
@@ -53,7 +72,7 @@ Test(recover, entries_are_rebuilt_from_lists_with_their_types)
     put("B.4000.bin", noise(40000, 1));
     for (uint8_t sector = 1; sector < 16; sector++)
         wipe(17, sector);
-    fsck(REPAIR_NONE, .recover = true);
+    fsck(REPAIR_SAFE, .recover = true);
     assert_text(listing(), "RECOVERED-18-15.bas RECOVERED-19-15.int RECOVERED-20-15.txt "
                            "RECOVERED-21-15.s RECOVERED-22-15.4000.bin");
     assert_holds("RECOVERED-22-15", noise(40000, 1));
@@ -65,7 +84,7 @@ Test(recover, a_lost_catalog_sector_costs_only_its_own_names)
     put_many(20);
     wipe(17, 15);
     assert_text(listing(), "");
-    fsck(REPAIR_NONE, .recover = true);
+    fsck(REPAIR_SAFE, .recover = true);
     cr_assert(find("RECOVERED-24-15") == 6 && find("F7") == 7 && find("F19") == 19);
     cr_assert_eq(free_slots(), 105 - 20);
     assert_holds("RECOVERED-18-15", high_text(10, 1));
@@ -79,7 +98,7 @@ Test(recover, a_wiped_catalog_grows_as_needed_also_over_a_fresh_map)
     poke(17, 0, 0, fresh->data + (size_t)17 * 16 * SECTOR_SIZE, SECTOR_SIZE);
     for (uint8_t sector = 1; sector < 16; sector++)
         wipe(17, sector);
-    fsck(REPAIR_NONE, .recover = true);
+    fsck(REPAIR_SAFE, .recover = true);
     cr_assert_eq(free_sectors(), FRESH_FREE - 40);
     assert_sound();
 }
@@ -94,10 +113,10 @@ Test(recover, hidden_entries_are_kept_hidden_and_whole_until_recovered)
     put("NEW.txt", high_text(1, 1));
     cr_assert_eq(save_as("MORE.txt", high_text(1, 1), FORM_PLAIN, false), -ENOSPC);
     assert_text(listing(), "NEW.txt");
-    assert_text(fsck(REPAIR_NONE, .validate = true),
+    assert_text(fsck(REPAIR_SAFE, .validate = true),
                 "note: F2.txt: hidden behind the catalog's end, with its list at 20/15\n"
                 "note: 2 sectors allocated but in no file: 20/15-14\n");
-    fsck(REPAIR_NONE, .recover = true);
+    fsck(REPAIR_SAFE, .recover = true);
     assert_holds("F2.txt", high_text(10, 3));
     assert_sound();
 }
