@@ -8,6 +8,7 @@ static const struct dos {
     int (*format)(const struct format_request *request, struct bytes *out);
 } doses[] = {
     {cbm_open, cbm_format},
+    {apple_open, apple_format},
 };
 
 int volume_open(struct image *image, const struct volume_options *options, struct volume **out)
