@@ -1,3 +1,2 @@
 sources += files('picture.c', 'volume.c')
-sources += files('volume.c')
 sources += files('open.c')
