@@ -1,0 +1,15 @@
+# All three go to bindir: an image needs no root, and an ordinary user's PATH lacks sbin.
+foreach name : ['mkfs', 'fsck']
+  executable(name + '.cbmfs', name + '.c', 'cli.c',
+    c_args: strict, dependencies: core, install: true)
+endforeach
+
+# mount(8) looks for its helpers in /sbin alone.
+helper_dir = get_option('mount_helper_dir')
+if helper_dir == ''
+  helper_dir = get_option('prefix') == '/usr/local' ? '/sbin' : get_option('sbindir')
+endif
+configure_file(input: 'mount.cbmfs.in', output: 'mount.cbmfs',
+  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  install_dir: helper_dir, install_mode: 'rwxr-xr-x')
+install_symlink('mount.fuse.cbmfs', pointing_to: 'mount.cbmfs', install_dir: helper_dir)

@@ -1,0 +1,22 @@
+/* What the commands have in common: --help, --version, and how they refuse. */
+#pragma once
+
+#include <stdbool.h>
+
+/* Prints the name of the command and the version. */
+void cli_version(const char *command);
+
+/*
+ * Says what is wrong with the option for which getopt_long() just gave `result`. Its option string
+ * must start with a colon, and its long options must have values above 255 or a short form.
+ */
+void cli_bad_option(int result, char *const argv[]);
+
+/* The one operand after the options; NULL, with a message, if there is none or more than one. */
+const char *cli_image(int argc, char *const argv[]);
+
+/* Logs the last failure under the name of `file`. */
+void cli_failure(const char *file);
+
+/* Whether all that was printed has arrived; says so if not. */
+bool cli_flush(void);

@@ -1,0 +1,128 @@
+/* mkfs.cbmfs: makes a freshly formatted image. */
+#include "cli.h"
+
+#include "cbmfs/log.h"
+#include "cbmfs/volume.h"
+
+#include <ctype.h>
+#include <errno.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static const char HELP[] =
+    "Usage: mkfs.cbmfs [-t MODEL] [-n NAME] [-i ID] [-f] IMAGE\n"
+    "Make an empty Commodore or Apple DOS disk image, as the drive itself formats it.\n"
+    "\n"
+    "  -t, --model=MODEL  the drive or format; by default, the extension of IMAGE\n"
+    "  -n, --name=NAME    the disk's name, up to 16 characters\n"
+    "  -i, --id=ID        the disk's ID, two characters\n"
+    "  -f, --force        overwrite IMAGE if it exists\n"
+    "  -h, --help         show this help\n"
+    "  -V, --version      show the version\n"
+    "\n"
+    "Format      MODEL (the first is the default)\n"
+    "  d64       1541, 1570, 2031, 4040; with 40 tracks: speeddos, dolphindos, prologicdos\n"
+    "  d67       2040\n"
+    "  d71       1571\n"
+    "  d81       1581\n"
+    "  d80       8050\n"
+    "  d82       8250, sfd1001\n"
+    "  d90       d9090, d9060\n"
+    "  dsk do po dos33\n"
+    "  d13       dos32\n"
+    "\n"
+    "Example: mkfs.cbmfs -n 'my games' -i 01 games.d64\n";
+
+static const struct option OPTIONS[] = {
+    {"model", required_argument, NULL, 't'},
+    {"name", required_argument, NULL, 'n'},
+    {"id", required_argument, NULL, 'i'},
+    {"force", no_argument, NULL, 'f'},
+    {"help", no_argument, NULL, 'h'},
+    {"version", no_argument, NULL, 'V'},
+    {0},
+};
+
+/* Empty if the file's name has none. */
+static const char *extension(const char *path)
+{
+    const char *dot = strrchr(path, '.');
+    return dot && !strchr(dot, '/') ? dot + 1 : "";
+}
+
+static char *in_small_letters(const char *text)
+{
+    char *copy = string_copy(text);
+    for (char *at = copy; *at; at++)
+        *at = (char)tolower((unsigned char)*at);
+    return copy;
+}
+
+static bool format(const char *path, struct format_request request, struct bytes *contents)
+{
+    const char *given = request.model;
+    char *model = in_small_letters(given ? given : extension(path));
+    request.model = model;
+    const int result = volume_format(&request, contents);
+    free(model);
+
+    if (result == -ENODEV && given)
+        log_line("%s: unknown model '%s'; mkfs.cbmfs --help lists them", path, given);
+    else if (result == -ENODEV)
+        log_line("%s: the name does not tell the format; end it in .d64, .d81 or the like, or "
+                 "give -t MODEL",
+                 path);
+    else if (result < 0)
+        cli_failure(path);
+    return result == 0;
+}
+
+static bool store(const char *path, struct span contents, bool overwrite)
+{
+    const int result = image_create(path, contents, overwrite);
+    if (result == -EEXIST)
+        log_line("%s: the file exists; give -f to overwrite it", path);
+    else if (result < 0)
+        cli_failure(path);
+    return result == 0;
+}
+
+int main(int argc, char *argv[])
+{
+    struct format_request request = {0};
+    bool overwrite = false;
+    for (int option; (option = getopt_long(argc, argv, ":t:n:i:fhV", OPTIONS, NULL)) != -1;) {
+        switch (option) {
+        case 't':
+            request.model = optarg;
+            break;
+        case 'n':
+            request.name = optarg;
+            break;
+        case 'i':
+            request.id = optarg;
+            break;
+        case 'f':
+            overwrite = true;
+            break;
+        case 'h':
+            fputs(HELP, stdout);
+            return cli_flush() ? EXIT_SUCCESS : EXIT_FAILURE;
+        case 'V':
+            cli_version("mkfs.cbmfs");
+            return cli_flush() ? EXIT_SUCCESS : EXIT_FAILURE;
+        default:
+            cli_bad_option(option, argv);
+            return EXIT_FAILURE;
+        }
+    }
+
+    const char *path = cli_image(argc, argv);
+    struct bytes contents = {0};
+    const bool made =
+        path && format(path, request, &contents) && store(path, span_of(&contents), overwrite);
+    bytes_free(&contents);
+    return made ? EXIT_SUCCESS : EXIT_FAILURE;
+}
