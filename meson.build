@@ -22,4 +22,6 @@ strict = cc.get_supported_arguments(
 headers = include_directories('include')
 
 subdir('src')
+subdir('man')
+subdir('contrib')
 subdir('test')

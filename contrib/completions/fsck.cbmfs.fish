@@ -1,0 +1,7 @@
+complete -c fsck.cbmfs -s n -d 'Report only'
+complete -c fsck.cbmfs -s p -d 'Make the repairs that cannot lose data'
+complete -c fsck.cbmfs -s y -d 'Make all repairs'
+complete -c fsck.cbmfs -l recover -d 'Give entries back to lost files'
+complete -c fsck.cbmfs -l validate -d 'Free the blocks that belong to no file'
+complete -c fsck.cbmfs -s h -l help -d 'Show help'
+complete -c fsck.cbmfs -s V -l version -d 'Show the version'

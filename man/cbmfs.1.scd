@@ -1,0 +1,138 @@
+cbmfs(1)
+
+# NAME
+
+cbmfs - mount a Commodore or Apple DOS disk image
+
+# SYNOPSIS
+
+*cbmfs* [*-f*] [*-o* _option_,...] _image_ _mountpoint_
+
+*fusermount3 -u* _mountpoint_
+
+# DESCRIPTION
+
+*cbmfs* shows the files of a disk image as a folder. Each *close*(2) after a
+write is one DOS operation: when it returns, the image holds the change, laid
+out as the original drive would have. What does not fit is dropped whole, and
+the old contents stay.
+
+The format is told from size and content. D64, D67, D71, D80, D81, D82, D90 and
+X64 images, and Apple DOS 3.3 and 3.2 images (DSK, DO, PO, D13, 2MG) can be
+written, also when packed with gzip. G64, G71, NIB and WOZ are read-only.
+
+If _image_ is a folder or a zip file, it is mounted as a _collection_: each image
+in it appears as a folder, and other files pass through read-only.
+
+# OPTIONS
+
+*-f*
+	Stay in the foreground, and log to standard error instead of syslog.
+
+*-h*, *--help*, *-V*, *--version*
+	Show a summary, or the version.
+
+*-o* takes the options of *mount*(8) and *mount.fuse3*(8), and these:
+
+*ro*, *rw*
+	Read-only, or writable. An image is writable by default, and a collection is
+	not.
+
+*text*
+	Show text files and BASIC programs as UTF-8, in place of the raw files.
+
+*salvage*
+	Read a damaged file as far as it goes, instead of failing with EIO.
+
+*force*
+	Write to a disk that has a foreign DOS version byte.
+
+*interleave=*_n_
+	Step _n_ sectors between the blocks of a new file, for fast loaders.
+
+*partition_tracks=*_n_
+	Give _n_ tracks, at least 3, to each folder made on a D81.
+
+*uid=*_n_, *gid=*_n_, *umask=*_octal_
+	The owner, group and mode that files are shown with.
+
+# NAMES
+
+A listed name is enough to make its entry again, so *cp -r* loses nothing.
+
+[[ *Listed as*
+:< *On the disk*
+|  game.prg, .seq, .usr, .del
+:  "GAME", of that type
+|  addresses.50.rel
+:  a REL file with records of 50 bytes
+|  games/, boot.cbm
+:  a 1581 subdirectory; any other partition
+|  geoWrite.cvt
+:  a GEOS file, in Convert format
+|  game~2.prg
+:  the second entry named "GAME"
+|  a%2Fb.prg
+:  "A/B"; %XX stands for any byte
+|  NOTES.txt, HELLO.bas, GAME.int
+:  Apple T, A and I files
+|  PIC.2000.bin
+:  an Apple B file that loads at $2000
+
+On a Commodore disk, a new file with no type suffix is a PRG, or a SEQ if it ends
+in .txt. The owner's write bit is the lock.
+
+The helper files of editors (names that start with a dot, end in ~ or are
+\#...#) live in memory and never touch the image. So a save keeps the file's
+place in the directory, and works on a full disk.
+
+# THE .cbmfs FOLDER
+
+Each folder of a disk has this one too. It is not listed.
+
+[[ directory
+:< the listing, as the machine shows it
+|  bam
+:  a picture of the blocks
+|  chains
+:  each file's blocks, and anything wrong with it
+|  label
+:  the disk's name and ID; writable
+|  status
+:  the last DOS status, and its explanation
+|  command
+:  takes DOS commands: V, I, S, R, C, N, B-A, B-F, /0:
+|  sectors/T/S
+:  each block; writable
+|  deleted/
+:  scratched files that are intact; move one out to restore it
+|  text/
+:  text files and BASIC programs as UTF-8; writable
+|  raw/
+:  Apple files as whole sectors
+
+# FILES
+
+_$XDG_STATE_HOME/cbmfs/_, by default _~/.local/state/cbmfs/_
+	Helper files that were left at unmount, and text that could not be
+	converted.
+
+# DIAGNOSTICS
+
+Each refusal is logged in words, and stands in _.cbmfs/status_. The exit status is
+0 once the mount is usable, or with *-f* after the unmount.
+
+# EXAMPLES
+
+```
+mkfs.cbmfs -n 'my games' games.d64
+mkdir disk
+cbmfs games.d64 disk
+echo '10 print "hello"' > disk/.cbmfs/text/hello.bas
+cat disk/.cbmfs/directory
+fusermount3 -u disk
+```
+
+# SEE ALSO
+
+*cbmfs-open*(1), *fusermount3*(1), *fsck.cbmfs*(8), *mkfs.cbmfs*(8), *mount.cbmfs*(8)

@@ -1,0 +1,9 @@
+scdoc = find_program('scdoc', native: true, required: get_option('man'))
+if scdoc.found()
+  foreach page : ['cbmfs.1', 'cbmfs-open.1', 'fsck.cbmfs.8', 'mkfs.cbmfs.8', 'mount.cbmfs.8']
+    custom_target(page, input: page + '.scd', output: page, command: scdoc, feed: true,
+      capture: true, install: true, install_dir: get_option('mandir') / 'man' + page.split('.')[-1])
+  endforeach
+  install_symlink('mount.fuse.cbmfs.8', pointing_to: 'mount.cbmfs.8',
+    install_dir: get_option('mandir') / 'man8')
+endif

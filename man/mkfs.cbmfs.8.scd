@@ -1,0 +1,77 @@
+mkfs.cbmfs(8)
+
+# NAME
+
+mkfs.cbmfs - make an empty Commodore or Apple DOS disk image
+
+# SYNOPSIS
+
+*mkfs.cbmfs* [*-t* _model_] [*-n* _name_] [*-i* _id_] [*-f*] _image_
+
+# DESCRIPTION
+
+A Commodore image is, byte for byte, what that drive formats just after
+power-on. An Apple image has volume 254, and its tracks 0 to 2 are reserved but
+empty, so it does not boot.
+
+# OPTIONS
+
+*-t*, *--model* _model_
+	A model or a format from the table below. By default, the extension of
+	_image_. Through *mkfs -t cbmfs*, write *--model*.
+
+*-n*, *--name* _name_
+	The name of a Commodore disk: up to 16 characters, spelt as in file names.
+
+*-i*, *--id* _id_
+	The ID of a Commodore disk: two characters.
+
+*-f*, *--force*
+	Overwrite _image_ if it exists. A mounted image is never overwritten.
+
+*-h*, *--help*, *-V*, *--version*
+	Show a summary, or the version.
+
+# MODELS
+
+[[ *Format*
+:[ *Its model*
+:< *Other models*
+|  d64
+:  1541
+:  1570, 2031, 4040; with 40 tracks: speeddos, dolphindos, prologicdos
+|  d67
+:  2040
+:  -
+|  d71
+:  1571
+:  -
+|  d81
+:  1581
+:  -
+|  d80
+:  8050
+:  -
+|  d82
+:  8250
+:  sfd1001
+|  d90
+:  d9090
+:  d9060
+|  dsk, do, po
+:  dos33
+:  -
+|  d13
+:  dos32
+:  -
+
+# EXAMPLES
+
+```
+mkfs.cbmfs -n 'my games' -i 01 games.d64
+mkfs.cbmfs -t speeddos forty.d64
+```
+
+# SEE ALSO
+
+*cbmfs*(1), *fsck.cbmfs*(8), *mkfs*(8)
