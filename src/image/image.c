@@ -2,16 +2,15 @@
 
 #include "container.h"
 #include "gzip.h"
+#include "hostfile.h"
 #include "store.h"
+#include "undo.h"
 
 #include "cbmfs/failure.h"
 
 #include <assert.h>
 #include <errno.h>
-#include <fcntl.h>
 #include <stdlib.h>
-#include <string.h>
-#include <unistd.h>
 
 struct image {
     struct store *store; /* NULL for an image in memory */
@@ -31,65 +30,39 @@ static struct image *image_new(enum image_access access)
     return image;
 }
 
-/* Hands out the image, or frees it and keeps the recorded failure. */
+/* Hands out the image, or frees it. */
 static int deliver(struct image *image, int result, struct image **out)
 {
     if (result < 0) {
-        const struct failure cause = *last_failure();
         image_close(image);
-        return fail(-result, "%s", cause.text);
+        return result;
     }
     *out = image;
     return 0;
 }
 
-static int open_in(int folder, const char *name, enum image_access access, bool patient,
-                   struct image **out)
-{
-    struct image *image = image_new(access);
-    const int result = store_open(folder, name, access, patient, &image->store);
-    return deliver(image, result < 0 ? result : image_reload(image), out);
-}
-
 int image_open(const char *path, enum image_access access, struct image **out)
 {
-    char *real = realpath(path, NULL);
-    if (!real)
-        return fail_errno("cannot open it");
-    char *slash = strrchr(real, '/');
-    *slash = '\0';
-    const int folder = open(slash == real ? "/" : real, O_PATH | O_CLOEXEC);
-    const int result =
-        folder < 0 ? fail_errno("cannot open it") : open_in(folder, slash + 1, access, true, out);
-    close(folder);
-    free(real);
-    return result;
+    struct image *image = image_new(access);
+    const int result = store_open_path(path, access, &image->store);
+    return deliver(image, result < 0 ? result : image_reload(image), out);
 }
 
 int image_open_at(int folder, const char *name, enum image_access access, struct image **out)
 {
-    return open_in(folder, name, access, false, out);
+    struct image *image = image_new(access);
+    const int result = store_open(folder, name, access, false, &image->store);
+    return deliver(image, result < 0 ? result : image_reload(image), out);
 }
 
 int image_from_memory(struct span file, enum image_access access, struct image **out)
 {
     if (file.size > IMAGE_SIZE_LIMIT)
-        return fail(EFBIG, "it is larger than 64 MiB; check that it is the right file");
+        return refuse_size();
     struct image *image = image_new(access);
     struct bytes copy = {0};
     bytes_append(&copy, file.data, file.size);
     return deliver(image, container_open(&copy, &image->container), out);
-}
-
-int image_create(const char *path, struct span contents, bool overwrite)
-{
-    const int file = open(path, O_WRONLY | O_CREAT | (overwrite ? O_TRUNC : O_EXCL), 0666);
-    if (file < 0)
-        return fail_errno("cannot create it");
-    const bool written = write(file, contents.data, contents.size) == (ssize_t)contents.size;
-    const int result = written ? 0 : fail_errno("cannot write it");
-    close(file);
-    return result;
 }
 
 int image_close(struct image *image)
@@ -165,7 +138,7 @@ static int commit_packed(struct image *image)
     return result;
 }
 
-static int write_out(struct image *image, const struct change *change)
+static int write_out(struct image *image, struct change *change)
 {
     const char *reason = image_read_only(image);
     if (reason)
@@ -178,7 +151,7 @@ static int write_out(struct image *image, const struct change *change)
 
 static int commit(struct image *image)
 {
-    struct change change = change_of_edits(&image->undo, span_of(&image->container.plain));
+    struct change change = undo_change(&image->undo, &image->container.plain);
     const int result = change.count > 0 ? write_out(image, &change) : 0;
     change_free(&change);
     return result;
@@ -194,7 +167,7 @@ int image_end(struct image *image, int result)
 
     const int outcome = image->failure < 0 ? image->failure : commit(image);
     if (outcome < 0) {
-        undo_restore(&image->undo, image->container.plain.data);
+        undo_restore(&image->undo, &image->container.plain);
         image->generation++;
     }
     image->version += image->undo.chunks.size > 0;
@@ -230,8 +203,8 @@ int image_tick(struct image *image)
 
 bool image_changed(struct image *image, bool thorough)
 {
-    const struct span file = container_file(&image->container);
-    return image->store && store_changed(image->store, thorough ? &file : NULL);
+    assert(image->depth == 0);
+    return image->store && store_changed(image->store, container_file(&image->container), thorough);
 }
 
 int image_reload(struct image *image)
@@ -251,6 +224,8 @@ int image_reload(struct image *image)
     }
     container_free(&image->container);
     image->container = container;
+    if (container.read_only)
+        store_stop_writing(image->store, container.read_only);
     image->generation++;
     image->version++;
     return 0;

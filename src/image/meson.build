@@ -1,9 +1,19 @@
 sources += files(
   'change.c',
   'container.c',
+  'create.c',
+  'device.c',
   'gzip.c',
+  'hostfile.c',
   'image.c',
+  'journal.c',
+  'linux.c',
+  'lock.c',
+  'record.c',
+  'recover.c',
+  'replay.c',
   'store.c',
+  'undo.c',
 )
 
 # libarchive is loaded when a zip is first met, so the build takes only its headers.

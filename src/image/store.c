@@ -1,66 +1,185 @@
 #include "store.h"
 
+#include "linux.h"
+#include "lock.h"
+#include "recover.h"
+
 #include "cbmfs/failure.h"
 
 #include <errno.h>
 #include <fcntl.h>
 #include <stdlib.h>
-#include <sys/file.h>
+#include <string.h>
 #include <unistd.h>
 
+/* A file that has shrunk is taken to be half-written until it has been quiet for so long. */
+enum { QUIET_MILLISECONDS = 200 };
+
+enum { MOST_ROUNDS = 3 };
+
 struct store {
-    int folder, file;
+    int folder;
     char *name;
     enum image_access access;
-    const char *read_only;
-    struct stat status;
-    bool stale;
+    bool patient;
+
+    struct hostfile file;
+    struct journal journal;
+    struct bytes torn; /* what the file holds, if it was mended in memory only */
+    size_t whole_size; /* of the file at the last load */
+
+    bool loaded;   /* ever */
+    bool stale;    /* the caller does not hold what the file does */
+    bool failed;   /* the host has failed in a way that only recovery can mend */
+    bool unsynced; /* there are commits that a power cut could take */
 };
+
+static const char CANNOT_SYNC[] = "cannot sync the image";
 
 int store_open(int folder, const char *name, enum image_access access, bool patient,
                struct store **out)
 {
-    (void)patient;
     const int copy = fcntl(folder, F_DUPFD_CLOEXEC, 0);
     if (copy < 0)
-        return fail_errno("cannot open its folder");
-    *out = allocate(1, sizeof **out);
-    **out = (struct store){.folder = copy, .file = -1, .name = string_copy(name), .access = access};
+        return refuse_to_open(errno);
+    struct store *store = allocate(1, sizeof *store);
+    *store = (struct store){.folder = copy,
+                            .name = string_copy(name),
+                            .access = access,
+                            .patient = patient,
+                            .file.descriptor = -1};
+    journal_init(&store->journal, store->folder, store->name);
+    *out = store;
     return 0;
+}
+
+int store_open_path(const char *path, enum image_access access, struct store **out)
+{
+    char *real = realpath(path, NULL);
+    if (!real)
+        return refuse_to_open(errno);
+    char *slash = strrchr(real, '/');
+    *slash = '\0';
+    const int folder = folder_open(slash == real ? "/" : real);
+    const int result = folder < 0
+                           ? refuse_to_open(-folder)
+                           : store_open(folder, slash[1] ? slash + 1 : ".", access, true, out);
+    if (folder >= 0)
+        close(folder);
+    free(real);
+    return result;
+}
+
+static bool journaling(const struct store *store)
+{
+    return store->journal.file >= 0;
+}
+
+/* Leaves the journal for the next load, by this process or another. Passes `error` on. */
+static int give_up(struct store *store, int error)
+{
+    journal_abandon(&store->journal);
+    store->failed = store->stale = true;
+    return error;
+}
+
+static int refuse_after_failure(void)
+{
+    return fail(EIO, "the host failed to write the image; it is recovered when it is next read");
+}
+
+/* Makes the image durable without the journal, and removes that. */
+static int checkpoint(struct store *store)
+{
+    if (!journaling(store))
+        return 0;
+    window_close(&store->file.window);
+    int result = explain(device->sync(store->file.descriptor), CANNOT_SYNC);
+    if (result == 0)
+        result = journal_remove(&store->journal);
+    store->unsynced = false;
+    return result < 0 ? give_up(store, result) : 0;
 }
 
 int store_close(struct store *store)
 {
-    const int result = store->file < 0 ? 0 : store_sync(store);
-    close(store->file);
+    if (journaling(store) || store->failed)
+        lock_announce_leaving(store->file.descriptor);
+    struct bytes unused = {0};
+    const int result = store->failed ? store_load(store, &unused) : checkpoint(store);
+    bytes_free(&unused);
+    journal_free(&store->journal);
+    hostfile_close(&store->file);
+    bytes_free(&store->torn);
     close(store->folder);
     free(store->name);
     free(store);
     return result;
 }
 
+/* Opens what now has the name. The lock is not let go if that is the same file. */
+static int attach(struct store *store)
+{
+    struct hostfile next;
+    int result = hostfile_open(store->folder, store->name, store->access == IMAGE_WRITE, &next);
+    if (result < 0)
+        return result;
+    const bool same = store->loaded && same_inode(&next.status, &store->file.status);
+    if (!same)
+        store->whole_size = 0;
+    if (same && !next.read_only && !store->file.read_only) {
+        hostfile_close(&next);
+        return 0;
+    }
+    hostfile_close(&store->file);
+    store->file = next;
+    result = next.read_only ? 0 : lock_take(next.descriptor, store->patient && !store->loaded);
+    if (result < 0)
+        store->file.read_only = "another cbmfs is writing the image";
+    return store->loaded ? 0 : result;
+}
+
+/* Programs rewrite an image by emptying the file and filling it again. */
+static int check_settled(const struct store *store)
+{
+    const struct stat *status = &store->file.status;
+    const int64_t quiet = device->now() - nanoseconds(status->st_mtim);
+    if ((size_t)status->st_size >= store->whole_size || store->failed ||
+        llabs(quiet / (SECOND / 1000)) >= QUIET_MILLISECONDS)
+        return 0;
+    return fail(EAGAIN, "another program is rewriting it; try again when that is done");
+}
+
+static int recover_contents(struct store *store, struct bytes *contents)
+{
+    const struct recovery recovery = {&store->journal, &store->file, !store->file.read_only,
+                                      store->failed};
+    if (!store->loaded)
+        journal_locate(&store->journal, recovery.writer);
+    bytes_free(&store->torn);
+    const int result = recover(&recovery, contents, &store->torn);
+    if (recovery.writer)
+        bytes_free(&store->torn);
+    window_close(&store->file.window);
+    return result;
+}
+
 int store_load(struct store *store, struct bytes *out)
 {
-    const int flags = O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
-    close(store->file);
     store->stale = true;
-    store->file =
-        store->access == IMAGE_WRITE ? openat(store->folder, store->name, O_RDWR | flags) : -1;
-    store->read_only = store->file < 0 ? "the image file is read-only" : NULL;
-    if (store->file < 0)
-        store->file = openat(store->folder, store->name, O_RDONLY | flags);
-    if (store->file < 0 || fstat(store->file, &store->status) < 0)
-        return fail_errno("cannot open it");
-    if (!S_ISREG(store->status.st_mode))
-        return fail(EINVAL, "it is not a regular file; name a disk image");
-    if (store->status.st_size > IMAGE_SIZE_LIMIT)
-        return fail(EFBIG, "it is larger than 64 MiB; check that it is the right file");
-    if (!store->read_only && flock(store->file, LOCK_EX | LOCK_NB) < 0)
-        return fail(EBUSY, "another cbmfs is writing it; unmount that, or mount with -o ro");
-    bytes_resize(out, (size_t)store->status.st_size);
-    if (pread(store->file, out->data, out->size, 0) != store->status.st_size)
-        return fail_errno("cannot read it");
-    store->stale = false;
+    checkpoint(store); /* if this fails, recovery takes over */
+    int result = attach(store);
+    if (result == 0)
+        result = hostfile_read(&store->file, out);
+    if (result == 0)
+        result = check_settled(store);
+    if (result == 0)
+        result = recover_contents(store, out);
+    if (result < 0)
+        return result;
+    store->whole_size = (size_t)store->file.status.st_size;
+    store->loaded = true;
+    store->stale = store->failed = store->unsynced = false;
     return 0;
 }
 
@@ -69,46 +188,169 @@ void store_mark_stale(struct store *store)
     store->stale = true;
 }
 
-int store_commit(struct store *store, const struct change *change)
+void store_stop_writing(struct store *store, const char *reason)
 {
-    if (store_changed(store, NULL))
-        return fail(ESTALE, "another program has changed the image");
-    for (const struct run *run = change->runs; run < change->runs + change->count; run++)
-        if (pwrite(store->file, run->after, run->size, (off_t)run->offset) != (ssize_t)run->size)
-            return fail_errno("cannot write the image");
-    if (change->old_size != change->file.size &&
-        ftruncate(store->file, (off_t)change->file.size) < 0)
-        return fail_errno("cannot write the image");
-    return fstat(store->file, &store->status) < 0 ? fail_errno("cannot write the image") : 0;
+    lock_release(store->file.descriptor);
+    store->file.read_only = reason;
+}
+
+enum sign { UNTOUCHED, TOUCHED, ALTERED };
+
+/* What the status of the name says. TOUCHED takes a look at the bytes to decide. */
+static enum sign look(const struct store *store, struct stat *now)
+{
+    const struct stat *then = &store->file.status;
+    if (store->stale || fstatat(store->folder, store->name, now, AT_SYMLINK_NOFOLLOW) < 0 ||
+        !same_inode(now, then) || now->st_size != then->st_size || now->st_mode != then->st_mode ||
+        now->st_uid != then->st_uid || now->st_gid != then->st_gid)
+        return ALTERED;
+    return nanoseconds(now->st_mtim) == nanoseconds(then->st_mtim) &&
+                   nanoseconds(now->st_ctim) == nanoseconds(then->st_ctim)
+               ? UNTOUCHED
+               : TOUCHED;
+}
+
+/* Our journal must not outlive another program's change. */
+static int yield(struct store *store)
+{
+    store->stale = true;
+    checkpoint(store);
+    return fail(ESTALE, "another program has changed the image");
+}
+
+/* Passes on the result of a comparison. */
+static int heed(struct store *store, int comparison)
+{
+    return comparison == -ESTALE ? yield(store) : explain(comparison, "cannot read the image");
+}
+
+/* Compares every byte. A mere new time stamp ends the journal, whose lease may not cover it. */
+static int verify(struct store *store, struct span expected, enum sign sign, const struct stat *now)
+{
+    const int result = heed(store, hostfile_compare(&store->file, 0, expected));
+    if (result < 0 || sign == UNTOUCHED)
+        return result;
+    store->file.status = *now;
+    return checkpoint(store);
+}
+
+bool store_changed(struct store *store, struct span expected, bool thorough)
+{
+    struct stat now;
+    const enum sign sign = look(store, &now);
+    if (sign == ALTERED)
+        yield(store);
+    else if (sign == TOUCHED || thorough)
+        verify(store, store->torn.data ? span_of(&store->torn) : expected, sign, &now);
+    return store->stale;
+}
+
+/* The snapshot must be of what is on the host's disk, so the image is synced first. */
+static int start_journal(struct store *store, const struct change *change, enum sign sign,
+                         const struct stat *now)
+{
+    struct bytes old = {0};
+    change_old_file(change, &old);
+    int result = verify(store, span_of(&old), sign, now);
+    if (result == 0)
+        result = checkpoint(store);
+    if (result == 0)
+        result = explain(device->sync(store->file.descriptor), CANNOT_SYNC);
+    if (result == 0)
+        result = journal_begin(&store->journal, &store->file, span_of(&old));
+    bytes_free(&old);
+    return result;
+}
+
+/* After a failure, nobody knows what the journal holds. Passes `error` on, with its words. */
+static int drop_journal(struct store *store, int error)
+{
+    const struct failure cause = *last_failure();
+    checkpoint(store);
+    return fail(-error, "%s", cause.text);
+}
+
+/*
+ * Sees to a journal with a running lease, for a file that nobody else has changed. Whatever waits
+ * for the host's disk gives others time, so the file is looked at again afterwards.
+ */
+static int prepare(struct store *store, const struct change *change)
+{
+    for (int round = 0;; round++) {
+        struct stat now;
+        const enum sign sign = look(store, &now);
+        const bool usable = sign == UNTOUCHED && journaling(store) && !journal_full(&store->journal);
+        if (usable && (round > 0 || !journal_expired(&store->journal)))
+            return heed(store, hostfile_compare_runs(&store->file, change));
+        if (sign == ALTERED || round == MOST_ROUNDS)
+            return yield(store);
+
+        int result = usable ? 0 : start_journal(store, change, sign, &now);
+        if (result == 0 && journal_expired(&store->journal))
+            result = journal_renew(&store->journal);
+        if (result < 0)
+            return drop_journal(store, result);
+    }
+}
+
+/* Puts the old bytes back as a commit of its own, so that a crash meanwhile is no harm. */
+static void take_back(struct store *store, struct change *change)
+{
+    change_reverse(change);
+    journal_add_change(&store->journal, change);
+    hostfile_apply(&store->file, change);
+    change_reverse(change);
+    if ((size_t)store->file.status.st_size == change->old_size &&
+        hostfile_compare_runs(&store->file, change) == 0)
+        checkpoint(store);
+    else
+        give_up(store, 0);
+}
+
+int store_commit(struct store *store, struct change *change)
+{
+    int result = store->failed ? refuse_after_failure() : prepare(store, change);
+    if (result < 0)
+        return result;
+    result = journal_add_change(&store->journal, change);
+    if (result < 0)
+        return drop_journal(store, result); /* which makes room on a full host */
+    store->unsynced = true;
+    result = hostfile_apply(&store->file, change);
+    if (result < 0) {
+        take_back(store, change);
+        return explain(result, "cannot write the image");
+    }
+    journal_add_done(&store->journal);
+    store->whole_size = change->new_size;
+    return 0;
 }
 
 int store_sync(struct store *store)
 {
-    return store->read_only || fdatasync(store->file) == 0 ? 0 : fail_errno("cannot sync");
+    if (store->failed)
+        return refuse_after_failure();
+    if (!store->unsynced)
+        return 0;
+    int result = journal_sync(&store->journal);
+    if (result < 0)
+        return drop_journal(store, result);
+    store->unsynced = false;
+    result = explain(device->sync(store->file.descriptor), CANNOT_SYNC);
+    return result < 0 ? give_up(store, result) : 0;
 }
 
 int store_tick(struct store *store)
 {
-    (void)store;
-    return 0;
-}
-
-bool store_changed(struct store *store, const struct span *expected)
-{
-    (void)expected;
-    struct stat now;
-    return store->stale || fstatat(store->folder, store->name, &now, 0) < 0 ||
-           now.st_ino != store->status.st_ino ||
-           now.st_mtim.tv_sec != store->status.st_mtim.tv_sec ||
-           now.st_mtim.tv_nsec != store->status.st_mtim.tv_nsec;
+    return journaling(store) && journal_expired(&store->journal) ? checkpoint(store) : 0;
 }
 
 const char *store_read_only(const struct store *store)
 {
-    return store->read_only;
+    return store->file.read_only;
 }
 
 const struct stat *store_stat(const struct store *store)
 {
-    return &store->status;
+    return &store->file.status;
 }

@@ -1,0 +1,94 @@
+/* Making a new image file. */
+#include "cbmfs/image.h"
+
+#include "linux.h"
+#include "store.h"
+
+#include "cbmfs/failure.h"
+
+#include <errno.h>
+#include <libgen.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <unistd.h>
+
+static const mode_t ANYBODY_WRITES = 0666; /* but for the umask */
+
+static int refuse_existing(void)
+{
+    return fail(EEXIST, "the file exists; use -f to overwrite it");
+}
+
+static int replace_contents(struct store *store, struct span contents)
+{
+    struct bytes old = {0};
+    int result = store_load(store, &old);
+    if (result == -EBUSY)
+        result = fail(EBUSY, "it is mounted, or being repaired; unmount it first");
+    if (result == 0 && store_read_only(store))
+        result = fail(EACCES, "%s; choose another name", store_read_only(store));
+    if (result == 0) {
+        struct change change = change_between(span_of(&old), contents);
+        result = store_commit(store, &change);
+        change_free(&change);
+    }
+    bytes_free(&old);
+    return result;
+}
+
+/* As one commit, so that the file keeps its owner, mode and links. */
+static int overwrite_file(const char *path, struct span contents)
+{
+    struct store *store = NULL;
+    int result = store_open_path(path, IMAGE_WRITE, &store);
+    if (result < 0)
+        return result;
+    result = replace_contents(store, contents);
+    const int closed = store_close(store);
+    return result < 0 ? result : closed;
+}
+
+/* The file gets its name when it is whole. */
+static int create_in(int folder, const char *name, struct span contents)
+{
+    char draft[64];
+    snprintf(draft, sizeof draft, ".cbmfs-%ld-%lld", (long)getpid(), (long long)device->now());
+    const int file = device->create(folder, draft, ANYBODY_WRITES);
+    if (file < 0)
+        return file;
+    int result = device->write(file, 0, contents);
+    if (result == 0)
+        result = device->sync(file);
+    close(file);
+    if (result == 0)
+        result = rename_to_new(folder, draft, name);
+    if (result == 0)
+        return device->sync_folder(folder);
+    device->remove(folder, draft);
+    return result;
+}
+
+static int create_file(const char *path, struct span contents)
+{
+    char *head = string_copy(path);
+    char *tail = string_copy(path);
+    const int folder = folder_open(dirname(head));
+    const int result = folder < 0 ? folder : create_in(folder, basename(tail), contents);
+    if (folder >= 0)
+        close(folder);
+    free(head);
+    free(tail);
+    if (result == -ENOENT || result == -ENOTDIR)
+        return fail(-result, "its folder does not exist; check the path");
+    if (result == -EACCES || result == -EROFS)
+        return fail(-result, "its folder cannot be written; choose another");
+    return result == -EEXIST ? refuse_existing() : explain(result, "cannot create it");
+}
+
+int image_create(const char *path, struct span contents, bool overwrite)
+{
+    struct stat status;
+    if (lstat(path, &status) < 0)
+        return create_file(path, contents);
+    return overwrite ? overwrite_file(path, contents) : refuse_existing();
+}

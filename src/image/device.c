@@ -1,0 +1,106 @@
+#include "device.h"
+
+#include "linux.h"
+
+#include "cbmfs/failure.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+static int outcome(int result)
+{
+    return result < 0 ? -errno : result;
+}
+
+static int host_create(int folder, const char *name, mode_t mode)
+{
+    return outcome(openat(folder, name, O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode));
+}
+
+static int host_remove(int folder, const char *name)
+{
+    return outcome(unlinkat(folder, name, 0));
+}
+
+static int host_read(int file, size_t offset, uint8_t *data, size_t size)
+{
+    for (size_t done = 0; done < size;) {
+        const ssize_t count = pread(file, data + done, size - done, (off_t)(offset + done));
+        if (count > 0)
+            done += (size_t)count;
+        else if (count == 0 || errno != EINTR)
+            return count == 0 ? -ENODATA : -errno;
+    }
+    return 0;
+}
+
+static int host_write(int file, size_t offset, struct span data)
+{
+    for (size_t done = 0; done < data.size;) {
+        const ssize_t count =
+            pwrite(file, data.data + done, data.size - done, (off_t)(offset + done));
+        if (count > 0)
+            done += (size_t)count;
+        else if (count == 0 || errno != EINTR)
+            return count == 0 ? -EIO : -errno;
+    }
+    return 0;
+}
+
+static int host_resize(int file, size_t size)
+{
+    return outcome(ftruncate(file, (off_t)size));
+}
+
+/* Not fdatasync(): recovery goes by time stamps too. Some file systems have nothing to sync. */
+static int host_sync(int file)
+{
+    return fsync(file) == 0 || errno == EINVAL ? 0 : -errno;
+}
+
+/* The descriptor may be one for paths only. */
+static int host_sync_folder(int folder)
+{
+    const int readable = openat(folder, ".", O_RDONLY | O_CLOEXEC);
+    if (readable < 0)
+        return errno == EACCES ? 0 : -errno;
+    const int result = host_sync(readable);
+    close(readable);
+    return result;
+}
+
+static int64_t host_now(void)
+{
+    struct timespec now = {0};
+    clock_gettime(CLOCK_REALTIME, &now);
+    return nanoseconds(now);
+}
+
+const struct device host_device = {
+    .create = host_create,
+    .remove = host_remove,
+    .read = host_read,
+    .write = host_write,
+    .store = window_store,
+    .resize = host_resize,
+    .sync = host_sync,
+    .sync_folder = host_sync_folder,
+    .now = host_now,
+    .cache_id = cache_id_of,
+};
+
+const struct device *device = &host_device;
+
+int64_t nanoseconds(struct timespec time)
+{
+    const int64_t limit = 9 * SECOND;
+    return MAX(-limit, MIN((int64_t)time.tv_sec, limit)) * SECOND + time.tv_nsec;
+}
+
+int explain(int result, const char *what)
+{
+    return result < 0 ? fail(-result, "%s: %s", what, strerror(-result)) : result;
+}

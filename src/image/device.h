@@ -1,0 +1,54 @@
+/*
+ * All that moves an image's bytes or makes them durable goes through the device, so that tests can
+ * refuse a call or cut the power. Calls are whole: they give 0 or -errno, and record no failure.
+ */
+#pragma once
+
+#include "change.h"
+
+#include <sys/types.h>
+#include <time.h>
+
+static const int64_t SECOND = 1000000000; /* times are in nanoseconds since 1970 */
+
+enum { BOOT_ID_SIZE = 36 };
+
+/* While this stays the same, the host has lost no write, synced or not. */
+struct cache_id {
+    uint8_t boot[BOOT_ID_SIZE];
+    uint64_t mount;
+};
+
+/* What store() keeps between calls for one file. */
+struct window;
+
+struct device {
+    /* Gives a descriptor. EEXIST if the name is taken. */
+    int (*create)(int folder, const char *name, mode_t mode);
+    int (*remove)(int folder, const char *name);
+
+    /* ENODATA if the file ends first. */
+    int (*read)(int file, size_t offset, uint8_t *data, size_t size);
+    int (*write)(int file, size_t offset, struct span data);
+
+    /* Writes all runs, which lie inside the file, in one step that no signal can divide. */
+    int (*store)(int file, struct window **window, const struct change *change);
+
+    int (*resize)(int file, size_t size);
+    int (*sync)(int file);
+    int (*sync_folder)(int folder);
+
+    int64_t (*now)(void);
+    struct cache_id (*cache_id)(int file);
+};
+
+extern const struct device host_device;
+
+/* The one in use. */
+extern const struct device *device;
+
+/* Clamped, so that sums with a few seconds do not overflow. */
+int64_t nanoseconds(struct timespec time);
+
+/* Passes on a device's result; an error is recorded as "what: " and its words. */
+int explain(int result, const char *what);

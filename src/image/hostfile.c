@@ -1,0 +1,181 @@
+#include "hostfile.h"
+
+#include "linux.h"
+
+#include "cbmfs/failure.h"
+#include "cbmfs/image.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <string.h>
+#include <sys/param.h>
+#include <unistd.h>
+
+enum { READ_ATTEMPTS = 4, COMPARED_AT_ONCE = 32 << 10 };
+
+int refuse_to_open(int error)
+{
+    switch (error) {
+    case ENOENT:
+    case ENOTDIR:
+        return fail(error, "there is no such file; check the path, or make a disk with mkfs.cbmfs");
+    case EACCES:
+    case EPERM:
+        return fail(error, "permission denied; check that you may read the file and its folders");
+    default:
+        return fail(error, "cannot open it: %s; check the path", strerror(error));
+    }
+}
+
+int refuse_size(void)
+{
+    return fail(EFBIG, "it is larger than 64 MiB, which no disk image is; "
+                       "check that it is the right file");
+}
+
+static int check_kind(const struct stat *status)
+{
+    if (S_ISDIR(status->st_mode))
+        return fail(EISDIR, "it is a folder; name a disk image in it");
+    if (S_ISLNK(status->st_mode))
+        return fail(ELOOP, "it is a symbolic link; name the image itself");
+    if (!S_ISREG(status->st_mode))
+        return fail(EINVAL, "it is not a regular file; copy the disk into one first");
+    return status->st_size > IMAGE_SIZE_LIMIT ? refuse_size() : 0;
+}
+
+static void open_descriptor(int folder, const char *name, bool write, struct hostfile *file)
+{
+    const int flags = O_NOFOLLOW | O_NONBLOCK | O_NOCTTY | O_CLOEXEC;
+    /* Root could write a file that nobody may, but its owner has asked that this not be done. */
+    const bool protected = !(file->status.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH));
+    if (write && !protected) {
+        file->descriptor = openat(folder, name, O_RDWR | flags);
+        if (file->descriptor >= 0)
+            return;
+    }
+    if (write && !protected && errno == EROFS)
+        file->read_only = "the image file is on a read-only file system";
+    else
+        file->read_only = "there is no permission to write the image file";
+    file->descriptor = openat(folder, name, O_RDONLY | flags);
+}
+
+int hostfile_open(int folder, const char *name, bool write, struct hostfile *out)
+{
+    *out = (struct hostfile){.descriptor = -1};
+    /* Merely opening a device or a pipe can have effects, so look first. */
+    if (fstatat(folder, name, &out->status, AT_SYMLINK_NOFOLLOW) < 0)
+        return refuse_to_open(errno);
+    int result = check_kind(&out->status);
+    if (result < 0)
+        return result;
+    open_descriptor(folder, name, write, out);
+    if (out->descriptor < 0 || fstat(out->descriptor, &out->status) < 0)
+        result = refuse_to_open(errno);
+    else
+        result = check_kind(&out->status);
+    if (result < 0)
+        hostfile_close(out);
+    return result;
+}
+
+void hostfile_close(struct hostfile *file)
+{
+    window_close(&file->window);
+    if (file->descriptor >= 0)
+        close(file->descriptor);
+    file->descriptor = -1;
+}
+
+/* The status is taken first, so that a write during the read shows as a change later. */
+static int read_once(struct hostfile *file, struct bytes *out)
+{
+    if (fstat(file->descriptor, &file->status) < 0)
+        return explain(-errno, "cannot read it");
+    if (file->status.st_size > IMAGE_SIZE_LIMIT)
+        return refuse_size();
+    const size_t size = (size_t)file->status.st_size;
+    *out = (struct bytes){reallocate(out->data, size + 1, 1), size, size + 1};
+    out->data[size] = '\0';
+    const int result = device->read(file->descriptor, 0, out->data, size);
+    if (result == -ENODATA)
+        return fail(EAGAIN, "another program is rewriting it; try again when that is done");
+    return explain(result, "cannot read it");
+}
+
+static bool written_meanwhile(const struct hostfile *file)
+{
+    struct stat now;
+    return fstat(file->descriptor, &now) == 0 &&
+           (now.st_size != file->status.st_size ||
+            nanoseconds(now.st_mtim) != nanoseconds(file->status.st_mtim));
+}
+
+int hostfile_read(struct hostfile *file, struct bytes *out)
+{
+    int result = read_once(file, out);
+    for (int attempt = 1; attempt < READ_ATTEMPTS && written_meanwhile(file); attempt++)
+        result = read_once(file, out);
+    return result;
+}
+
+int hostfile_compare(const struct hostfile *file, size_t offset, struct span expected)
+{
+    uint8_t found[COMPARED_AT_ONCE];
+    for (size_t done = 0; done < expected.size; done += sizeof found) {
+        const size_t size = MIN(sizeof found, expected.size - done);
+        const int result = device->read(file->descriptor, offset + done, found, size);
+        if (result < 0)
+            return result == -ENODATA ? -ESTALE : result;
+        if (memcmp(found, expected.data + done, size) != 0)
+            return -ESTALE;
+    }
+    return 0;
+}
+
+int hostfile_compare_runs(const struct hostfile *file, const struct change *change)
+{
+    int result = 0;
+    for (size_t i = 0; i < change->count && result == 0; i++) {
+        const struct run *run = &change->runs[i];
+        const size_t size = MIN(run->size, change->old_size - run->offset);
+        result = hostfile_compare(file, run->offset, (struct span){run->before, size});
+    }
+    return result;
+}
+
+/*
+ * Once the bytes are stored, writing them again changes nothing that a kill could tear. It brings
+ * what a mapping does not: the host's errors, a new mtime, inotify events and write-through. If the
+ * store is not possible, the writes do the work alone.
+ */
+static int write_runs(struct hostfile *file, const struct change *change)
+{
+    device->store(file->descriptor, &file->window, change);
+    int result = 0;
+    for (size_t i = 0; i < change->count && result == 0; i++) {
+        const struct run *run = &change->runs[i];
+        result = device->write(file->descriptor, run->offset, (struct span){run->after, run->size});
+    }
+    return result;
+}
+
+/* The size changes only by zeros at the end, which readers of gzip ignore. */
+int hostfile_apply(struct hostfile *file, const struct change *change)
+{
+    int result = 0;
+    if (change->new_size > change->old_size)
+        result = device->resize(file->descriptor, change->new_size);
+    if (result == 0)
+        result = write_runs(file, change);
+    if (result == 0 && change->new_size < change->old_size)
+        result = device->resize(file->descriptor, change->new_size);
+    fstat(file->descriptor, &file->status);
+    return result;
+}
+
+bool same_inode(const struct stat *a, const struct stat *b)
+{
+    return a->st_dev == b->st_dev && a->st_ino == b->st_ino;
+}

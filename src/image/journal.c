@@ -1,0 +1,270 @@
+#include "journal.h"
+
+#include "linux.h"
+
+#include "cbmfs/failure.h"
+#include "cbmfs/state.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+#include <zlib.h>
+
+enum {
+    MOST_CHANGES = 16 << 20, /* bytes of records after the snapshot */
+    LONGEST_STEM = 200,
+};
+
+static const char CANNOT_WRITE[] = "cannot write the journal";
+
+void journal_init(struct journal *journal, int folder, const char *image)
+{
+    *journal = (struct journal){.folder = folder, .image = image, .state_folder = -1, .file = -1};
+}
+
+static void drop_state_folder(struct journal *journal)
+{
+    if (journal->state_folder >= 0)
+        close(journal->state_folder);
+    journal->state_folder = -1;
+}
+
+void journal_free(struct journal *journal)
+{
+    journal_abandon(journal);
+    drop_state_folder(journal);
+}
+
+static unsigned long hash(unsigned long so_far, const char *text)
+{
+    const struct span bytes = span_of_string(text);
+    return crc32_z(so_far, bytes.data, bytes.size);
+}
+
+static void place_beside_image(struct journal *journal)
+{
+    journal->place = journal->folder;
+    if (strlen(journal->image) <= LONGEST_STEM)
+        snprintf(journal->name, sizeof journal->name, ".%s.cbmfs-journal", journal->image);
+    else
+        snprintf(journal->name, sizeof journal->name, ".%08lx.cbmfs-journal",
+                 hash(0, journal->image));
+}
+
+/* Device and inode numbers need not outlast a boot, so the name comes from the path. */
+static void place_in_state_folder(struct journal *journal)
+{
+    char *folder = folder_path(journal->folder);
+    journal->place = journal->state_folder;
+    snprintf(journal->name, sizeof journal->name, "%08lx.cbmfs-journal",
+             hash(hash(hash(0, folder), "/"), journal->image));
+    free(folder);
+}
+
+void journal_locate(struct journal *journal, bool writer)
+{
+    const bool barred = faccessat(journal->folder, ".", W_OK, AT_EACCESS) < 0;
+    if (!writer && !barred)
+        return;
+    const bool needed = writer && barred;
+    journal->state_folder = state_open(needed);
+    if (journal->state_folder < 0) {
+        failure_clear();
+    } else if (!needed) {
+        place_in_state_folder(journal);
+        if (faccessat(journal->place, journal->name, F_OK, 0) < 0)
+            drop_state_folder(journal);
+    }
+}
+
+/* In a folder like /tmp, anybody could plant a journal to have the image rewritten. */
+static bool is_credible(const struct stat *journal, const struct stat *image)
+{
+    const uid_t owner = journal->st_uid;
+    return S_ISREG(journal->st_mode) &&
+           (owner == image->st_uid || owner == geteuid() || owner == 0 ||
+            ((image->st_mode & S_IWGRP) && journal->st_gid == image->st_gid) ||
+            (image->st_mode & S_IWOTH));
+}
+
+static bool is_there(const struct journal *journal, const struct stat *image, struct stat *status)
+{
+    return fstatat(journal->place, journal->name, status, AT_SYMLINK_NOFOLLOW) == 0 &&
+           is_credible(status, image);
+}
+
+int journal_find(struct journal *journal, const struct hostfile *image, bool writer,
+                 struct stat *status)
+{
+    if (journal->state_folder >= 0)
+        place_in_state_folder(journal);
+    if (journal->state_folder < 0 || !is_there(journal, &image->status, status)) {
+        place_beside_image(journal);
+        if (!is_there(journal, &image->status, status))
+            return 0;
+    }
+    const int flags = (writer ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
+    journal->file = openat(journal->place, journal->name, flags);
+    if (journal->file < 0 && writer)
+        return fail(EACCES, "cannot open the journal %s that an earlier mount left (%s); "
+                            "have its owner mount the image once, or use -o ro",
+                    journal->name, strerror(errno));
+    if (journal->file >= 0 &&
+        (fstat(journal->file, status) < 0 || !is_credible(status, &image->status)))
+        journal_abandon(journal);
+    return 0;
+}
+
+/* A host that is full or failing is reported; one that merely forbids the file is not. */
+static int create_file(struct journal *journal)
+{
+    const mode_t private = S_IRUSR | S_IWUSR;
+    place_beside_image(journal);
+    const int file = device->create(journal->place, journal->name, private);
+    if (file >= 0 || file == -ENOSPC || file == -EDQUOT || file == -EIO)
+        return explain(file, CANNOT_WRITE);
+    if (journal->state_folder < 0)
+        journal->state_folder = state_open(true);
+    if (journal->state_folder < 0)
+        return fail(EACCES, "%s beside the image (%s), nor in the state folder (%s)", CANNOT_WRITE,
+                    strerror(-file), last_failure()->text);
+    place_in_state_folder(journal);
+    return explain(device->create(journal->place, journal->name, private), CANNOT_WRITE);
+}
+
+/* Lets the image's owner recover. Only root can give a file away; a member can give its group. */
+static void hand_over(const struct journal *journal, const struct stat *image)
+{
+    const uid_t owners[] = {image->st_uid, (uid_t)-1};
+    for (size_t i = 0; i < COUNT_OF(owners); i++)
+        if (fchown(journal->file, owners[i], image->st_gid) == 0)
+            break;
+}
+
+/* Frees the draft. What a failure leaves behind is not a whole record, and is written over. */
+static int append(struct journal *journal, struct draft *draft)
+{
+    const int result = device->write(journal->file, journal->size, span_of(&draft->bytes));
+    if (result == 0) {
+        journal->size += draft->bytes.size;
+        journal->checksum = draft->checksum;
+    }
+    bytes_free(&draft->bytes);
+    return result;
+}
+
+static void take_lease(struct journal *journal, struct draft *draft)
+{
+    journal->leased = device->now();
+    const int64_t slack = LEASE_SLACK_SECONDS * SECOND;
+    draft_lease(draft, (struct lease){journal->leased - slack,
+                                      journal->leased + LEASE_SECONDS * SECOND + slack});
+}
+
+static int write_snapshot(struct journal *journal, const struct hostfile *image,
+                          struct span contents)
+{
+    const struct origin origin = {device->cache_id(image->descriptor),
+                                  nanoseconds(image->status.st_mtim)};
+    struct draft draft = {0};
+    draft_header(&draft, &origin);
+    take_lease(journal, &draft);
+    draft_snapshot(&draft, contents);
+    journal->size = 0;
+    journal->limit = draft.bytes.size + MOST_CHANGES;
+    int result = append(journal, &draft);
+    if (result == 0)
+        result = device->sync(journal->file);
+    return result < 0 ? result : device->sync_folder(journal->place);
+}
+
+int journal_begin(struct journal *journal, const struct hostfile *image, struct span contents)
+{
+    const int file = create_file(journal);
+    if (file < 0)
+        return file;
+    journal->file = file;
+    hand_over(journal, &image->status);
+    const int result = write_snapshot(journal, image, contents);
+    if (result < 0)
+        journal_remove(journal);
+    return explain(result, CANNOT_WRITE);
+}
+
+int journal_add_change(struct journal *journal, const struct change *change)
+{
+    struct draft draft = {.checksum = journal->checksum};
+    draft_change(&draft, change);
+    return explain(append(journal, &draft), CANNOT_WRITE);
+}
+
+/* The record only sharpens recovery's judgement, so the commit stands without it. */
+void journal_add_done(struct journal *journal)
+{
+    struct draft draft = {.checksum = journal->checksum};
+    draft_record(&draft, RECORD_DONE, span_of_string(""));
+    append(journal, &draft);
+}
+
+int journal_sync(struct journal *journal)
+{
+    return explain(device->sync(journal->file), CANNOT_WRITE);
+}
+
+int journal_renew(struct journal *journal)
+{
+    struct draft draft = {.checksum = journal->checksum};
+    take_lease(journal, &draft);
+    const int result = explain(append(journal, &draft), CANNOT_WRITE);
+    return result < 0 ? result : journal_sync(journal);
+}
+
+bool journal_expired(const struct journal *journal)
+{
+    const int64_t age = device->now() - journal->leased;
+    return age < 0 || age >= LEASE_SECONDS * SECOND;
+}
+
+bool journal_full(const struct journal *journal)
+{
+    return journal->size >= journal->limit;
+}
+
+/* If the image was replaced, the name may by now be another mount's journal. */
+static bool has_its_name(const struct journal *journal)
+{
+    struct stat open;
+    struct stat named;
+    return fstat(journal->file, &open) == 0 &&
+           fstatat(journal->place, journal->name, &named, AT_SYMLINK_NOFOLLOW) == 0 &&
+           same_inode(&open, &named);
+}
+
+/* A journal that its folder will not let go of is emptied. */
+static int unlink_or_empty(const struct journal *journal)
+{
+    int result = has_its_name(journal) ? device->remove(journal->place, journal->name) : 0;
+    if (result == 0)
+        return device->sync_folder(journal->place);
+    if (result != -EACCES && result != -EPERM)
+        return result;
+    result = device->resize(journal->file, 0);
+    return result < 0 ? result : device->sync(journal->file);
+}
+
+int journal_remove(struct journal *journal)
+{
+    const int result = unlink_or_empty(journal);
+    journal_abandon(journal);
+    return explain(result, "cannot remove the journal");
+}
+
+void journal_abandon(struct journal *journal)
+{
+    if (journal->file >= 0)
+        close(journal->file);
+    journal->file = -1;
+}

@@ -1,0 +1,57 @@
+/* The journal's file: where it lies, who may have written it, and appending to it. */
+#pragma once
+
+#include "hostfile.h"
+#include "record.h"
+
+#include <limits.h>
+
+/* A commit falls within LEASE_SECONDS of a synced lease; FAT's time stamps may be off by the slack. */
+enum { LEASE_SECONDS = 3, LEASE_SLACK_SECONDS = 2 };
+
+struct journal {
+    int folder;        /* the image's; borrowed */
+    const char *image; /* its name; borrowed */
+    int state_folder;  /* negative unless it is needed */
+
+    int file;                /* -1 while there is no journal; then the rest means nothing */
+    int place;               /* one of the two folders */
+    char name[NAME_MAX + 1]; /* there */
+    size_t size;
+    size_t limit;      /* of `size` */
+    uint32_t checksum; /* of all so far */
+    int64_t leased;    /* when the lease began */
+};
+
+void journal_init(struct journal *journal, int folder, const char *image);
+void journal_free(struct journal *journal);
+
+/* Takes hold of the state folder if the journal is there, or a `writer` will have to put it there. */
+void journal_locate(struct journal *journal, bool writer);
+
+/*
+ * Opens a journal that an earlier writer left, and gives its status. `file` stays -1 if there is
+ * none, or none whose owner could have written the image.
+ */
+int journal_find(struct journal *journal, const struct hostfile *image, bool writer,
+                 struct stat *status);
+
+/* Starts a journal with a snapshot of the image's `contents`, and syncs it. */
+int journal_begin(struct journal *journal, const struct hostfile *image, struct span contents);
+
+/* These do not sync. */
+int journal_add_change(struct journal *journal, const struct change *change);
+void journal_add_done(struct journal *journal);
+
+int journal_sync(struct journal *journal);
+
+/* Takes a new lease, and syncs it. */
+int journal_renew(struct journal *journal);
+bool journal_expired(const struct journal *journal);
+bool journal_full(const struct journal *journal);
+
+/* Removes the file for good. It is closed even if that fails. */
+int journal_remove(struct journal *journal);
+
+/* Closes the file, and leaves it for recovery. */
+void journal_abandon(struct journal *journal);

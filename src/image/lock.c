@@ -1,0 +1,50 @@
+#include "lock.h"
+
+#include "linux.h"
+
+#include "cbmfs/failure.h"
+
+#include <errno.h>
+#include <poll.h>
+#include <sys/file.h>
+
+/* In milliseconds. */
+enum { PAUSE = 1, SHORT_GRACE = 20, GRACE = 1000, LEAVING_GRACE = 120000 };
+
+/* A file system without locks is used without. */
+static bool try_lock(int file, int kind)
+{
+    return flock(file, kind | LOCK_NB) == 0 || errno != EWOULDBLOCK;
+}
+
+int lock_take(int file, bool patient)
+{
+    int limit = patient ? GRACE : SHORT_GRACE;
+    for (int waited = 0; !try_lock(file, LOCK_EX); waited += PAUSE) {
+        if (patient && waited < LEAVING_GRACE && flag_seen(file))
+            limit = waited + GRACE;
+        if (waited >= limit)
+            return fail(EBUSY, "it is already mounted for writing, or being repaired; "
+                               "unmount it first, or mount it with -o ro");
+        poll(NULL, 0, PAUSE);
+    }
+    return 0;
+}
+
+void lock_release(int file)
+{
+    flock(file, LOCK_UN);
+}
+
+void lock_announce_leaving(int file)
+{
+    flag_raise(file);
+}
+
+bool lock_is_taken(int file)
+{
+    if (!try_lock(file, LOCK_SH))
+        return true;
+    lock_release(file);
+    return false;
+}

@@ -1,0 +1,60 @@
+/* The bytes of a journal, as docs/safety.md gives them. */
+#pragma once
+
+#include "device.h"
+
+enum { JOURNAL_VERSION = 1 };
+
+enum record_kind {
+    RECORD_LEASE = 1,
+    RECORD_SNAPSHOT,
+    RECORD_CHANGE,
+    RECORD_DONE, /* the change before it has been written to the image */
+};
+
+/* A snapshot or change is the file's size, then entries of a number and a chunk. */
+enum { NUMBER_SIZE = 4, ENTRY_SIZE = NUMBER_SIZE + CHUNK_SIZE };
+
+/* What the header says of the image when the journal was begun. */
+struct origin {
+    struct cache_id cache;
+    int64_t mtime;
+};
+
+/* The time in which a writer may have stamped the image. */
+struct lease {
+    int64_t from, until;
+};
+
+/* Bytes for the end of a journal. `checksum` covers all that came before, and them. */
+struct draft {
+    struct bytes bytes;
+    uint32_t checksum;
+};
+
+void draft_header(struct draft *draft, const struct origin *origin);
+void draft_record(struct draft *draft, enum record_kind kind, struct span body);
+void draft_lease(struct draft *draft, struct lease lease);
+void draft_snapshot(struct draft *draft, struct span file);
+void draft_change(struct draft *draft, const struct change *change);
+
+struct record {
+    uint32_t kind;
+    struct span body;
+};
+
+/* A place in a journal that is being read. */
+struct cursor {
+    struct span journal;
+    size_t offset;
+    uint32_t checksum;
+};
+
+/* Returns the version, or 0 if there is no header. The rest is set only for JOURNAL_VERSION. */
+uint32_t record_header(struct span journal, struct origin *origin, struct cursor *cursor);
+
+/* False at the first record that is not whole. */
+bool record_next(struct cursor *cursor, struct record *out);
+
+/* False if the body is not a lease. */
+bool record_lease(struct span body, struct lease *out);

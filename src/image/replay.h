@@ -1,0 +1,24 @@
+/* Plays a journal's records in memory, and compares each state with the file that was found. */
+#pragma once
+
+#include "record.h"
+
+enum likeness {
+    LIKE_NOTHING,   /* the journal has no whole snapshot, so the image was never written */
+    LIKE_A_STATE,   /* the file is as some commit left it */
+    LIKE_A_MIXTURE, /* it is not, but each chunk is */
+    LIKE_IN_PART,   /* some chunk is in no record */
+};
+
+struct replay {
+    uint32_t version; /* if later than JOURNAL_VERSION, nothing else is known */
+    struct origin origin;
+    struct lease lease; /* spans all leases */
+    bool done;          /* the writer was between two commits at the end */
+    enum likeness likeness;
+    struct bytes last; /* the file after the last whole record; to be freed */
+    struct cursor end; /* after that record */
+};
+
+/* Takes time linear in the sizes of the journal and of the image. */
+struct replay replay_journal(struct span journal, struct span found);

@@ -1,0 +1,21 @@
+/* Remembers the old bytes of a file that is edited in memory. */
+#pragma once
+
+#include "change.h"
+
+/* Starts as {0}. */
+struct undo {
+    struct bytes chunks;  /* as they were before their first edit */
+    struct bytes touched; /* a bit for each chunk of the file */
+};
+
+/* Call before a range of `file` is edited. */
+void undo_save(struct undo *undo, struct span file, size_t offset, size_t size);
+void undo_restore(const struct undo *undo, struct bytes *file);
+
+/* What the edits have really changed; no runs if nothing. The result borrows `file`. */
+struct change undo_change(const struct undo *undo, struct bytes *file);
+
+/* Forgets all, but keeps some memory for the next time. */
+void undo_clear(struct undo *undo);
+void undo_free(struct undo *undo);
