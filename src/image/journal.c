@@ -188,10 +188,7 @@ int journal_begin(struct journal *journal, const struct hostfile *image, struct 
         return file;
     journal->file = file;
     hand_over(journal, &image->status);
-    const int result = write_snapshot(journal, image, contents);
-    if (result < 0)
-        journal_remove(journal);
-    return explain(result, CANNOT_WRITE);
+    return explain(write_snapshot(journal, image, contents), CANNOT_WRITE);
 }
 
 int journal_add_change(struct journal *journal, const struct change *change)

@@ -36,7 +36,7 @@ void journal_locate(struct journal *journal, bool writer);
 int journal_find(struct journal *journal, const struct hostfile *image, bool writer,
                  struct stat *status);
 
-/* Starts a journal with a snapshot of the image's `contents`, and syncs it. */
+/* Starts with a synced snapshot of the image's `contents`. A failure may leave the file open. */
 int journal_begin(struct journal *journal, const struct hostfile *image, struct span contents);
 
 /* These do not sync. */

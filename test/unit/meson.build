@@ -6,7 +6,7 @@ foreach suite : ['base', 'text', 'image', 'cbm', 'apple', 'volume']
     test(suite,
       executable('test-' + suite, tests,
         c_args: '-DTEST_DIR="@0@"'.format(meson.project_source_root() / 'test'),
-        dependencies: [core, criterion, support]),
+        dependencies: [core, criterion, support, host_support]),
       timeout: 600)
   endif
 endforeach

@@ -1,0 +1,69 @@
+/* Real kills, in the midst of commits of megabytes. */
+#include "fixture.h"
+
+#include "random.h"
+
+#include <criterion/criterion.h>
+#include <signal.h>
+#include <string.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+TestSuite(storm, .init = fixture_init, .fini = fixture_fini);
+
+enum { SIZE = 2 << 20, KILLS = 20 };
+
+static int progress[2];
+
+/* Tells the killer that now is the time. */
+static int announce_and_store(int file, struct window **window, const struct change *change)
+{
+    if (write(progress[1], "", 1) != 1)
+        _exit(1);
+    return host_device.store(file, window, change);
+}
+
+static void commit_for_ever(void)
+{
+    struct device announcing = host_device;
+    announcing.store = announce_and_store;
+    device = &announcing;
+    struct image *image = NULL;
+    for (int result = image_open(IMAGE, IMAGE_WRITE, &image); result == 0;) {
+        image_begin(image);
+        uint8_t *all = image_edit(image, 0, SIZE);
+        memset(all, (uint8_t)(all[0] + 1), SIZE);
+        result = image_end(image, 0);
+    }
+    _exit(1);
+}
+
+static void kill_in_a_commit(uint32_t *seed)
+{
+    cr_assert_eq(pipe(progress), 0);
+    const pid_t writer = fork();
+    if (writer == 0)
+        commit_for_ever();
+    close(progress[1]);
+    char sign = 0;
+    cr_assert_eq(read(progress[0], &sign, 1), 1);
+    usleep(random_below(seed, 3000));
+    kill(writer, SIGKILL);
+    int status = 0;
+    cr_assert(waitpid(writer, &status, 0) == writer && WIFSIGNALED(status));
+    close(progress[0]);
+}
+
+Test(storm, no_kill_tears_a_commit)
+{
+    file_put(IMAGE, span_of_string(""));
+    cr_assert_eq(truncate(IMAGE, SIZE), 0);
+    uint32_t seed = 1;
+    for (int i = 0; i < KILLS; i++) {
+        kill_in_a_commit(&seed);
+        struct bytes file = file_get(IMAGE);
+        cr_assert(file.size == SIZE && memcmp(file.data, file.data + 1, SIZE - 1) == 0);
+        bytes_free(&file);
+        unlink(JOURNAL);
+    }
+}
