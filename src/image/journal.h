@@ -2,7 +2,7 @@
 #pragma once
 
 #include "hostfile.h"
-#include "record.h"
+#include "journal_format.h"
 
 #include <limits.h>
 

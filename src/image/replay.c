@@ -110,7 +110,7 @@ static bool play_change(struct player *player, struct span body)
 static bool play_lease(struct lease *all, struct span body)
 {
     struct lease lease;
-    if (!record_lease(body, &lease))
+    if (!parse_lease(body, &lease))
         return false;
     *all = (struct lease){MIN(all->from, lease.from), MAX(all->until, lease.until)};
     return true;
@@ -154,14 +154,14 @@ static void assemble(const struct player *player, struct bytes *out)
 struct replay replay_journal(struct span journal, struct span found)
 {
     struct replay replay = {.lease = {INT64_MAX, INT64_MIN}};
-    replay.version = record_header(journal, &replay.origin, &replay.end);
+    replay.version = cursor_start(journal, &replay.origin, &replay.end);
     if (replay.version != JOURNAL_VERSION)
         return replay;
 
     struct player player = {.found = found};
     struct cursor cursor = replay.end;
     struct record record;
-    while (record_next(&cursor, &record) && play(&player, record, &replay.lease)) {
+    while (cursor_next(&cursor, &record) && play(&player, record, &replay.lease)) {
         replay.end = cursor;
         replay.done = record.kind == RECORD_DONE;
     }

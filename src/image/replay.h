@@ -1,7 +1,7 @@
 /* Plays a journal's records in memory, and compares each state with the file that was found. */
 #pragma once
 
-#include "record.h"
+#include "journal_format.h"
 
 enum likeness {
     LIKE_NOTHING,   /* the journal has no whole snapshot, so the image was never written */

@@ -267,7 +267,8 @@ static int drop_journal(struct store *store, int error)
 {
     const struct failure cause = *last_failure();
     checkpoint(store);
-    return fail(-error, "%s", cause.text);
+    failure_restore(&cause);
+    return error;
 }
 
 /*

@@ -38,7 +38,7 @@ void scratch_leave(void)
     fclose(stderr);
     stderr = real_stderr;
     free(logged);
-    folder_clear(root);
+    scratch_clear(root);
     rmdir(root);
     free(root);
 }
@@ -49,7 +49,7 @@ bool scratch_logged(const char *words)
     return strstr(logged, words) != NULL;
 }
 
-void file_stamp(const char *path, int64_t time)
+void scratch_stamp(const char *path, int64_t time)
 {
     const struct timespec stamp = {time / SECOND, time % SECOND};
     require(utimensat(AT_FDCWD, path, (struct timespec[]){stamp, stamp}, 0) == 0, path);
@@ -60,20 +60,20 @@ static void write_file(const char *path, int flags, size_t offset, struct span d
     const int file = open(path, O_WRONLY | O_CREAT | flags, 0644);
     require(file >= 0 && host_device.write(file, offset, data) == 0, path);
     close(file);
-    file_stamp(path, device->now());
+    scratch_stamp(path, device->now());
 }
 
-void file_put(const char *path, struct span contents)
+void scratch_put(const char *path, struct span contents)
 {
     write_file(path, O_TRUNC, 0, contents);
 }
 
-void file_patch(const char *path, size_t offset, struct span data)
+void scratch_patch(const char *path, size_t offset, struct span data)
 {
     write_file(path, 0, offset, data);
 }
 
-struct bytes file_get(const char *path)
+struct bytes scratch_get(const char *path)
 {
     struct bytes contents = {0};
     struct stat status = {0};
@@ -85,9 +85,9 @@ struct bytes file_get(const char *path)
     return contents;
 }
 
-bool file_holds(const char *path, struct span contents)
+bool scratch_holds(const char *path, struct span contents)
 {
-    struct bytes found = file_get(path);
+    struct bytes found = scratch_get(path);
     const bool equal = span_equal(span_of(&found), contents);
     bytes_free(&found);
     return equal;
@@ -100,13 +100,13 @@ static int remove_below(const char *path, const struct stat *status, int kind, s
     return place->level > 0 ? remove(path) : 0;
 }
 
-void folder_clear(const char *path)
+void scratch_clear(const char *path)
 {
     mkdir(path, 0755);
     require(nftw(path, remove_below, 8, FTW_DEPTH | FTW_PHYS) == 0, path);
 }
 
-size_t folder_count(const char *path)
+size_t scratch_count(const char *path)
 {
     DIR *folder = opendir(path);
     if (!folder)

@@ -11,15 +11,15 @@ void scratch_leave(void);
 bool scratch_logged(const char *words);
 
 /* These end the program if they fail. A file keeps its inode, and gets the device's time. */
-void file_put(const char *path, struct span contents);
-void file_patch(const char *path, size_t offset, struct span data);
-void file_stamp(const char *path, int64_t time);
-struct bytes file_get(const char *path);
+void scratch_put(const char *path, struct span contents);
+void scratch_patch(const char *path, size_t offset, struct span data);
+void scratch_stamp(const char *path, int64_t time);
+struct bytes scratch_get(const char *path);
 
-bool file_holds(const char *path, struct span contents);
+bool scratch_holds(const char *path, struct span contents);
 
 /* Makes the folder, or removes all that is in it. */
-void folder_clear(const char *path);
+void scratch_clear(const char *path);
 
 /* Hidden files count; a missing folder has none. */
-size_t folder_count(const char *path);
+size_t scratch_count(const char *path);

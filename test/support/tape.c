@@ -46,7 +46,7 @@ struct tape *tape_new(const char *folder)
         struct stat status;
         if (stat(path, &status) == 0 && S_ISREG(status.st_mode))
             add_file(tape, (struct taped_file){string_copy(entry->d_name), status.st_ino, true,
-                                               file_get(path), nanoseconds(status.st_mtim)});
+                                               scratch_get(path), nanoseconds(status.st_mtim)});
         free(path);
     }
     if (listing)
@@ -203,8 +203,8 @@ static void leave_file(struct version *version, const char *folder, const char *
         return;
     char *path = string_format("%s/%s", folder, name);
     bytes_resize(&version->bytes, version->size);
-    file_put(path, span_of(&version->bytes));
-    file_stamp(path, version->mtime);
+    scratch_put(path, span_of(&version->bytes));
+    scratch_stamp(path, version->mtime);
     free(path);
 }
 
@@ -224,7 +224,7 @@ void tape_crash(const struct tape *tape, size_t count, enum crash crash, uint32_
     while (crash == CRASH_KILL && count > 0 && tape->events[count - 1].event.continued)
         count--;
     seed = (seed * 7919 + (uint32_t)count) * 2654435761U | 1;
-    folder_clear(folder);
+    scratch_clear(folder);
     for (size_t file = 0; file < tape->file_count; file++) {
         struct model model = {.cache = first_version(&tape->files[file]),
                               .disk = first_version(&tape->files[file]),

@@ -17,7 +17,7 @@ Test(containers, what_cannot_be_an_image_is_refused_with_a_cure)
     cr_assert_eq(refusal_of("/", IMAGE_READ, "it is a folder"), EISDIR);
     cr_assert_eq(mkfifo("pipe", 0600), 0);
     cr_assert_eq(refusal_of("pipe", IMAGE_READ, "not a regular file"), EINVAL);
-    file_put("empty", span_of_string(""));
+    scratch_put("empty", span_of_string(""));
     cr_assert_eq(refusal_of("empty", IMAGE_WRITE, "empty; make a disk"), EMEDIUMTYPE);
 }
 
@@ -37,13 +37,13 @@ Test(containers, unpacking_stops_at_the_limit)
     append_gzip(&member, span_of(&zeros));
     for (int i = 0; i < 64; i++)
         bytes_append(&file, member.data, member.size);
-    file_put(IMAGE, span_of(&file));
+    scratch_put(IMAGE, span_of(&file));
     struct image *image = must_open(IMAGE, IMAGE_READ);
     cr_assert_eq(image_contents(image).size, IMAGE_SIZE_LIMIT);
     must_close(image);
 
     append_gzip(&file, span_of_string("x"));
-    file_put(IMAGE, span_of(&file));
+    scratch_put(IMAGE, span_of(&file));
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "64 MiB"), EFBIG);
     bytes_free(&zeros);
     bytes_free(&member);
@@ -53,7 +53,7 @@ Test(containers, unpacking_stops_at_the_limit)
 Test(containers, damaged_gzip_is_refused)
 {
     put_image(WRAP_GZIP);
-    file_patch(IMAGE, 5000, span_of_string("damage"));
+    scratch_patch(IMAGE, 5000, span_of_string("damage"));
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "damaged"), EMEDIUMTYPE);
     cr_assert_eq(truncate(IMAGE, 3000), 0);
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "cut short"), EMEDIUMTYPE);
@@ -65,13 +65,13 @@ Test(containers, a_commit_keeps_the_header_and_the_inode)
     for (enum wrapping wrapping = WRAP_X64; wrapping < WRAPPINGS; wrapping++) {
         put_image(wrapping);
         cr_assert_eq(link(IMAGE, FOLDER "/link"), 0);
-        struct bytes before = file_get(IMAGE);
+        struct bytes before = scratch_get(IMAGE);
         struct image *image = must_open(IMAGE, IMAGE_WRITE);
         cr_assert(span_equal(image_contents(image), span_of(&original)));
         cr_assert_eq(image_hint(image), wrapping == WRAP_X64 ? HINT_COMMODORE : HINT_NONE);
         cr_assert_eq(commit_byte(image, 0, 0x55), 0);
 
-        struct bytes after = file_get(IMAGE);
+        struct bytes after = scratch_get(IMAGE);
         struct bytes seen = contents_without_recovery(FOLDER "/link");
         cr_assert_arr_eq(after.data, before.data, HEADER_SIZES[wrapping]);
         cr_assert(span_equal(span_of(&seen), image_contents(image)));
@@ -93,7 +93,7 @@ static void put_two_mg(size_t field, uint32_t value)
     put32(file + LENGTH, 1024);
     put32(file + field, value);
     memcpy(file + 64, original.data, sizeof file - 64);
-    file_put(IMAGE, (struct span){file, sizeof file});
+    scratch_put(IMAGE, (struct span){file, sizeof file});
 }
 
 static void expect_two_mg(size_t field, uint32_t value, enum image_hint hint, int commit)
@@ -104,7 +104,7 @@ static void expect_two_mg(size_t field, uint32_t value, enum image_hint hint, in
     cr_assert_eq(image_hint(image), hint);
     cr_assert_eq(commit_byte(image, 1023, (uint8_t)~original.data[1023]), commit);
     must_close(image);
-    struct bytes file = file_get(IMAGE);
+    struct bytes file = scratch_get(IMAGE);
     cr_assert_eq(file.data[64 + 1023] != original.data[1023], commit == 0);
     cr_assert_arr_eq(file.data + 64 + 1024, original.data + 1024, 10);
     bytes_free(&file);
@@ -128,9 +128,9 @@ Test(containers, a_bad_header_is_refused)
         put_two_mg(FAULTS[i][0], FAULTS[i][1]);
         cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "2MG"), EMEDIUMTYPE);
     }
-    file_put(IMAGE, span_of_string("2IMG"));
+    scratch_put(IMAGE, span_of_string("2IMG"));
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "2MG"), EMEDIUMTYPE);
-    file_put(IMAGE, span_of_string("C\x15\x41\x64"));
+    scratch_put(IMAGE, span_of_string("C\x15\x41\x64"));
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "X64"), EMEDIUMTYPE);
 }
 
@@ -153,7 +153,7 @@ Test(containers, only_a_path_follows_links)
     image = must_open("link", IMAGE_WRITE);
     cr_assert_eq(commit_random(image, 1), 0);
     cr_assert_eq(access(JOURNAL, F_OK), 0);
-    cr_assert(file_holds(IMAGE, image_contents(image)));
+    cr_assert(scratch_holds(IMAGE, image_contents(image)));
     must_close(image);
 }
 
@@ -163,6 +163,6 @@ Test(containers, the_path_is_not_used_after_opening)
     cr_assert_eq(rename(FOLDER, "moved"), 0);
     cr_assert_eq(commit_random(image, 1), 0);
     cr_assert_eq(image_reload(image), 0);
-    cr_assert(file_holds("moved/" NAME, image_contents(image)));
+    cr_assert(scratch_holds("moved/" NAME, image_contents(image)));
     must_close(image);
 }

@@ -93,7 +93,7 @@ static void run_workload(struct history *history, enum wrapping wrapping, size_t
     }
     if (image_close(image) == 0) {
         note_durable(history);
-        cr_assert_eq(folder_count(FOLDER), 1);
+        cr_assert_eq(scratch_count(FOLDER), 1);
     }
     test_device.tape = NULL;
 }
@@ -134,12 +134,12 @@ static void expect_recovery(const struct history *history, size_t cut, enum cras
     struct image *writer = must_open(WRECK "/" NAME, IMAGE_WRITE);
     if (!is_allowed(history, cut, crash, image_contents(writer)) ||
         !span_equal(image_contents(reader), image_contents(writer)) ||
-        !is_whole_as_it_lies(history, cut, crash) || folder_count(WRECK) != 1)
+        !is_whole_as_it_lies(history, cut, crash) || scratch_count(WRECK) != 1)
         cr_assert_fail("bad recovery at event %zu of %zu; refused call %zu", cut,
                        tape_length(history->tape), test_device.refuse_from);
     must_close(reader);
     must_close(writer);
-    folder_clear("cbmfs");
+    scratch_clear("cbmfs");
 }
 
 /* Returns how many of the crashes tore the file. */

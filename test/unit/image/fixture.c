@@ -55,8 +55,8 @@ void put_image(enum wrapping wrapping)
         append_gzip(&file, span_of(&original));
     else
         bytes_append(&file, original.data, original.size);
-    folder_clear(FOLDER);
-    file_put(IMAGE, span_of(&file));
+    scratch_clear(FOLDER);
+    scratch_put(IMAGE, span_of(&file));
     bytes_free(&file);
     test_device.clock += 60 * SECOND;
 }
@@ -118,7 +118,7 @@ struct bytes copy_of(struct span bytes)
 
 struct bytes contents_without_recovery(const char *path)
 {
-    struct bytes file = file_get(path);
+    struct bytes file = scratch_get(path);
     struct bytes contents = {0};
     struct image *image = NULL;
     if (image_from_memory(span_of(&file), IMAGE_READ, &image) == 0)

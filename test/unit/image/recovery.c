@@ -32,7 +32,7 @@ static void die_after_two_commits(const char *path)
 static void tear(const char *path)
 {
     die_after_two_commits(path);
-    file_patch(path, EARLIER, ZERO);
+    scratch_patch(path, EARLIER, ZERO);
     test_device_reboot();
 }
 
@@ -48,27 +48,27 @@ static void expect_both_commits(const char *path, enum image_access access)
 
 static void expect_untouched(void)
 {
-    struct bytes theirs = file_get(IMAGE);
+    struct bytes theirs = scratch_get(IMAGE);
     for (enum image_access access = IMAGE_READ; access <= IMAGE_WRITE; access++) {
         struct image *image = must_open(IMAGE, access);
         cr_assert(span_equal(image_contents(image), span_of(&theirs)));
         must_close(image);
     }
-    cr_assert(file_holds(IMAGE, span_of(&theirs)));
+    cr_assert(scratch_holds(IMAGE, span_of(&theirs)));
     bytes_free(&theirs);
 }
 
 static void expect_journal_to_be_dropped(void)
 {
-    cr_assert_eq(folder_count(FOLDER), 2);
+    cr_assert_eq(scratch_count(FOLDER), 2);
     expect_untouched();
-    cr_assert_eq(folder_count(FOLDER), 1);
+    cr_assert_eq(scratch_count(FOLDER), 1);
 }
 
 Test(recovery, a_change_straight_after_a_kill_is_kept)
 {
     die_after_two_commits(IMAGE);
-    file_patch(IMAGE, 0, span_of_string("theirs"));
+    scratch_patch(IMAGE, 0, span_of_string("theirs"));
     expect_journal_to_be_dropped();
     cr_assert(scratch_logged("another program"));
 }
@@ -77,7 +77,7 @@ Test(recovery, so_is_one_that_only_undoes_a_part_of_ours)
 {
     die_after_two_commits(IMAGE);
     test_device.clock += SECOND / 10;
-    file_patch(IMAGE, EARLIER, ZERO);
+    scratch_patch(IMAGE, EARLIER, ZERO);
     expect_journal_to_be_dropped();
 }
 
@@ -88,7 +88,7 @@ Test(recovery, a_change_after_a_reboot_is_kept)
         put_image(WRAP_NONE);
         die_after_two_commits(IMAGE);
         test_device_reboot();
-        file_patch(IMAGE, EARLIER, changes[i]);
+        scratch_patch(IMAGE, EARLIER, changes[i]);
         expect_journal_to_be_dropped();
     }
 }
@@ -99,19 +99,19 @@ Test(recovery, a_backup_that_is_put_back_with_its_time_is_kept)
     cr_assert_eq(stat(IMAGE, &status), 0);
     die_after_two_commits(IMAGE);
     test_device_reboot();
-    file_put(IMAGE, span_of(&original));
-    file_stamp(IMAGE, nanoseconds(status.st_mtim));
+    scratch_put(IMAGE, span_of(&original));
+    scratch_stamp(IMAGE, nanoseconds(status.st_mtim));
     expect_journal_to_be_dropped();
 }
 
 Test(recovery, in_doubt_the_file_is_kept_first)
 {
     die_after_two_commits(IMAGE);
-    file_patch(IMAGE, 0, span_of_string("whose?"));
-    struct bytes found = file_get(IMAGE);
+    scratch_patch(IMAGE, 0, span_of_string("whose?"));
+    struct bytes found = scratch_get(IMAGE);
     test_device.cache.mount++;
     expect_both_commits(IMAGE, IMAGE_WRITE);
-    cr_assert(file_holds("cbmfs/" NAME "-before-recovery", span_of(&found)));
+    cr_assert(scratch_holds("cbmfs/" NAME "-before-recovery", span_of(&found)));
     cr_assert(scratch_logged("cbmfs/" NAME "-before-recovery"));
     bytes_free(&found);
 }
@@ -119,10 +119,10 @@ Test(recovery, in_doubt_the_file_is_kept_first)
 Test(recovery, a_reader_recovers_in_memory_only)
 {
     tear(IMAGE);
-    struct bytes torn = file_get(IMAGE);
+    struct bytes torn = scratch_get(IMAGE);
     expect_both_commits(IMAGE, IMAGE_READ);
-    cr_assert(file_holds(IMAGE, span_of(&torn)));
-    cr_assert_eq(folder_count(FOLDER), 2);
+    cr_assert(scratch_holds(IMAGE, span_of(&torn)));
+    cr_assert_eq(scratch_count(FOLDER), 2);
     bytes_free(&torn);
 }
 
@@ -145,7 +145,7 @@ Test(recovery, a_recovery_that_the_host_refuses_can_be_tried_again)
 
 Test(recovery, a_journal_of_a_later_version_is_refused_and_kept)
 {
-    file_put(JOURNAL, (struct span){(const uint8_t *)"CBMFSJNL\2\0\0\0", 12});
+    scratch_put(JOURNAL, (struct span){(const uint8_t *)"CBMFSJNL\2\0\0\0", 12});
     cr_assert_eq(refusal_of(IMAGE, IMAGE_WRITE, "later version"), ENOTSUP);
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "later version"), ENOTSUP);
     cr_assert_eq(access(JOURNAL, F_OK), 0);
@@ -154,19 +154,19 @@ Test(recovery, a_journal_of_a_later_version_is_refused_and_kept)
 Test(recovery, a_damaged_journal_is_dropped)
 {
     tear(IMAGE);
-    file_patch(JOURNAL, 5000, span_of_string("damage"));
+    scratch_patch(JOURNAL, 5000, span_of_string("damage"));
     expect_journal_to_be_dropped();
 }
 
 Test(recovery, a_link_in_the_journals_place_is_not_followed)
 {
-    file_put("precious", span_of_string("data"));
+    scratch_put("precious", span_of_string("data"));
     cr_assert_eq(symlink("../precious", JOURNAL), 0);
     tear(IMAGE);
-    cr_assert_eq(folder_count("cbmfs"), 1);
+    cr_assert_eq(scratch_count("cbmfs"), 1);
     expect_both_commits(IMAGE, IMAGE_WRITE);
-    cr_assert_eq(folder_count("cbmfs"), 0);
-    cr_assert(file_holds("precious", span_of_string("data")));
+    cr_assert_eq(scratch_count("cbmfs"), 0);
+    cr_assert(scratch_holds("precious", span_of_string("data")));
 }
 
 Test(recovery, a_strangers_journal_is_ignored)
@@ -190,10 +190,10 @@ Test(recovery, the_state_folder_takes_the_journal_of_a_folder_that_cannot)
     become_ordinary();
     cr_assert_eq(chmod(FOLDER, 0555), 0);
     tear(IMAGE);
-    cr_assert_eq(folder_count("cbmfs"), 1);
+    cr_assert_eq(scratch_count("cbmfs"), 1);
     expect_both_commits(IMAGE, IMAGE_READ);
     expect_both_commits(IMAGE, IMAGE_WRITE);
-    cr_assert_eq(folder_count("cbmfs"), 0);
+    cr_assert_eq(scratch_count("cbmfs"), 0);
     cr_assert_eq(chmod(FOLDER, 0755), 0);
 }
 
@@ -203,7 +203,7 @@ Test(recovery, a_journal_that_cannot_be_removed_is_emptied)
     tear(IMAGE);
     cr_assert_eq(chmod(FOLDER, 0555), 0);
     expect_both_commits(IMAGE, IMAGE_WRITE);
-    cr_assert(file_holds(JOURNAL, span_of_string("")));
+    cr_assert(scratch_holds(JOURNAL, span_of_string("")));
     cr_assert_eq(chmod(FOLDER, 0755), 0);
 }
 
@@ -218,7 +218,7 @@ Test(recovery, the_longest_name_has_a_journal_too)
 {
     char name[NAME_MAX + 1] = {0};
     memset(name, 'n', NAME_MAX);
-    file_put(name, span_of(&original));
+    scratch_put(name, span_of(&original));
     tear(name);
     expect_both_commits(name, IMAGE_WRITE);
 }
@@ -251,20 +251,20 @@ Test(recovery, version_1_is_frozen)
     append_filled(&journal, "", 0, 246);
     append_hex(&journal, "89f51e0c");
     append_hex(&journal, "0400000000000000f6d47667");
-    file_put(JOURNAL, span_of(&journal));
+    scratch_put(JOURNAL, span_of(&journal));
 
     struct bytes file = {0};
     append_filled(&file, "", 'a', 256);
     append_filled(&file, "", '?', 256);
     append_filled(&file, "", 'b', 256);
-    file_put(IMAGE, span_of(&file));
-    file_stamp(IMAGE, 1001 * SECOND);
+    scratch_put(IMAGE, span_of(&file));
+    scratch_stamp(IMAGE, 1001 * SECOND);
     must_close(must_open(IMAGE, IMAGE_WRITE));
 
     memset(file.data, 'c', 256);
     memset(file.data + 256, 'a', 256);
     append_filled(&file, "", 'd', 10);
-    cr_assert(file_holds(IMAGE, span_of(&file)));
+    cr_assert(scratch_holds(IMAGE, span_of(&file)));
     bytes_free(&file);
     bytes_free(&journal);
 }

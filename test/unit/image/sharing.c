@@ -56,10 +56,10 @@ Test(sharing, a_writer_that_is_leaving_is_waited_for)
 /* The image notices, writes nothing over the change, and goes on from it. */
 static void expect_to_yield(struct image *image)
 {
-    struct bytes theirs = file_get(IMAGE);
+    struct bytes theirs = scratch_get(IMAGE);
     cr_assert_eq(commit_random(image, 2), -ESTALE);
-    cr_assert(file_holds(IMAGE, span_of(&theirs)));
-    cr_assert_eq(folder_count(FOLDER), 1);
+    cr_assert(scratch_holds(IMAGE, span_of(&theirs)));
+    cr_assert_eq(scratch_count(FOLDER), 1);
     cr_assert(image_changed(image, false));
 
     const uint64_t generation = image_generation(image);
@@ -68,7 +68,7 @@ static void expect_to_yield(struct image *image)
     cr_assert(span_equal(image_contents(image), span_of(&theirs)));
     cr_assert_not(image_changed(image, true));
     cr_assert_eq(commit_random(image, 2), 0);
-    cr_assert(file_holds(IMAGE, image_contents(image)));
+    cr_assert(scratch_holds(IMAGE, image_contents(image)));
     cr_assert_eq(open_at_once(NAME), -EBUSY);
     bytes_free(&theirs);
 }
@@ -82,14 +82,14 @@ static struct image *open_and_commit(void)
 
 static void replace_file(void)
 {
-    file_put("next", span_of(&original));
+    scratch_put("next", span_of(&original));
     cr_assert_eq(rename("next", IMAGE), 0);
 }
 
 Test(sharing, a_write_by_another_program_is_kept)
 {
     struct image *image = open_and_commit();
-    file_patch(IMAGE, DISK_SIZE - THEIRS.size, THEIRS);
+    scratch_patch(IMAGE, DISK_SIZE - THEIRS.size, THEIRS);
     expect_to_yield(image);
     must_close(image);
 }
@@ -123,9 +123,9 @@ Test(sharing, a_write_through_a_mapping_is_found)
 Test(sharing, a_new_time_stamp_or_link_is_no_change)
 {
     struct image *image = open_and_commit();
-    file_stamp(IMAGE, SECOND);
+    scratch_stamp(IMAGE, SECOND);
     cr_assert_not(image_changed(image, false));
-    file_stamp(IMAGE, 2 * SECOND);
+    scratch_stamp(IMAGE, 2 * SECOND);
     cr_assert_eq(link(IMAGE, "link"), 0);
     cr_assert_eq(commit_random(image, 2), 0);
     must_close(image);
@@ -145,13 +145,13 @@ static void expect_to_hold_on(struct image *image, int error)
 Test(sharing, a_file_that_is_half_written_or_missing_is_not_taken)
 {
     struct image *image = open_and_commit();
-    file_put(IMAGE, (struct span){original.data, DISK_SIZE / 2});
+    scratch_put(IMAGE, (struct span){original.data, DISK_SIZE / 2});
     expect_to_hold_on(image, EAGAIN);
     cr_assert_eq(unlink(IMAGE), 0);
     expect_to_hold_on(image, ENOENT);
-    file_put(IMAGE, span_of_string(""));
+    scratch_put(IMAGE, span_of_string(""));
     expect_to_hold_on(image, EMEDIUMTYPE);
-    file_put(IMAGE, span_of(&original));
+    scratch_put(IMAGE, span_of(&original));
     expect_to_yield(image);
     must_close(image);
 }
@@ -159,7 +159,7 @@ Test(sharing, a_file_that_is_half_written_or_missing_is_not_taken)
 Test(sharing, a_smaller_file_is_taken_once_it_is_quiet)
 {
     struct image *image = open_and_commit();
-    file_put(IMAGE, THEIRS);
+    scratch_put(IMAGE, THEIRS);
     test_device.clock += SECOND / 2;
     cr_assert_eq(image_reload(image), 0);
     cr_assert(span_equal(image_contents(image), THEIRS));
@@ -194,7 +194,7 @@ Test(sharing, a_reader_follows_a_writer_and_leaves_its_journal_alone)
 {
     struct image *reader = must_open(IMAGE, IMAGE_READ);
     struct image *writer = open_and_commit();
-    file_patch(JOURNAL, 8, span_of_string("\x7f")); /* a reader that looked would refuse */
+    scratch_patch(JOURNAL, 8, span_of_string("\x7f")); /* a reader that looked would refuse */
     cr_assert(image_changed(reader, false));
     cr_assert_eq(image_reload(reader), 0);
     cr_assert(span_equal(image_contents(reader), image_contents(writer)));

@@ -56,12 +56,12 @@ static void kill_in_a_commit(uint32_t *seed)
 
 Test(storm, no_kill_tears_a_commit)
 {
-    file_put(IMAGE, span_of_string(""));
+    scratch_put(IMAGE, span_of_string(""));
     cr_assert_eq(truncate(IMAGE, SIZE), 0);
     uint32_t seed = 1;
     for (int i = 0; i < KILLS; i++) {
         kill_in_a_commit(&seed);
-        struct bytes file = file_get(IMAGE);
+        struct bytes file = scratch_get(IMAGE);
         cr_assert(file.size == SIZE && memcmp(file.data, file.data + 1, SIZE - 1) == 0);
         bytes_free(&file);
         unlink(JOURNAL);

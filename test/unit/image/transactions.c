@@ -16,14 +16,14 @@ Test(transactions, an_inner_failure_undoes_everything)
     const uint64_t generation = image_generation(image);
     image_begin(image);
     cr_assert_eq(commit_random(image, 1), 0);
-    cr_assert(file_holds(IMAGE, span_of(&original)));
+    cr_assert(scratch_holds(IMAGE, span_of(&original)));
     image_begin(image);
     memset(image_edit(image, 0, DISK_SIZE), 1, DISK_SIZE);
     cr_assert_eq(image_end(image, -ENOSPC), -ENOSPC);
     cr_assert_eq(image_end(image, 0), -ENOSPC);
 
     cr_assert(span_equal(image_contents(image), span_of(&original)));
-    cr_assert(file_holds(IMAGE, span_of(&original)));
+    cr_assert(scratch_holds(IMAGE, span_of(&original)));
     cr_assert_gt(image_generation(image), generation);
     cr_assert_eq(commit_random(image, 2), 0);
     must_close(image);
@@ -37,7 +37,7 @@ Test(transactions, a_commit_passes_on_its_result_and_voids_nothing)
     image_begin(image);
     *image_edit(image, DISK_SIZE - 1, 1) = 1;
     cr_assert_eq(image_end(image, 7), 7);
-    cr_assert(file_holds(IMAGE, image_contents(image)));
+    cr_assert(scratch_holds(IMAGE, image_contents(image)));
     cr_assert_eq(image_generation(image), generation);
     cr_assert_gt(image_version(image), version);
     cr_assert_not(image_changed(image, true));
@@ -76,7 +76,7 @@ Test(transactions, more_ranges_than_one_call_takes_are_joined)
     for (size_t i = RANGES; i-- > 0;)
         *image_edit(image, i * STRIDE + i % 2 * 2000, 1) ^= 0xFF;
     cr_assert_eq(image_end(image, 0), 0);
-    cr_assert(file_holds(IMAGE, image_contents(image)));
+    cr_assert(scratch_holds(IMAGE, image_contents(image)));
     must_close(image);
 }
 
@@ -85,10 +85,10 @@ Test(transactions, the_journal_goes_when_its_lease_is_over)
     struct image *image = must_open(IMAGE, IMAGE_WRITE);
     cr_assert_eq(commit_random(image, 1), 0);
     cr_assert_eq(image_tick(image), 0);
-    cr_assert_eq(folder_count(FOLDER), 2);
+    cr_assert_eq(scratch_count(FOLDER), 2);
     test_device.clock += LEASE_SECONDS * SECOND;
     cr_assert_eq(image_tick(image), 0);
-    cr_assert_eq(folder_count(FOLDER), 1);
+    cr_assert_eq(scratch_count(FOLDER), 1);
     must_close(image);
 }
 
@@ -116,15 +116,15 @@ Test(transactions, a_file_is_overwritten_only_on_request_and_in_place)
     struct image *image = must_open(IMAGE, IMAGE_WRITE);
     cr_assert_eq(image_create(IMAGE, contents, true), -EBUSY);
     must_close(image);
-    cr_assert(file_holds(IMAGE, span_of(&original)));
+    cr_assert(scratch_holds(IMAGE, span_of(&original)));
 
     cr_assert_eq(link(IMAGE, "link"), 0);
     cr_assert_eq(image_create(IMAGE, contents, true), 0);
-    cr_assert(file_holds("link", contents));
+    cr_assert(scratch_holds("link", contents));
     cr_assert_eq(truncate(IMAGE, 0), 0);
     cr_assert_eq(image_create(IMAGE, contents, true), 0);
-    cr_assert(file_holds("link", contents));
-    cr_assert_eq(folder_count(FOLDER), 1);
+    cr_assert(scratch_holds("link", contents));
+    cr_assert_eq(scratch_count(FOLDER), 1);
     cr_assert_eq(image_create("missing/a.d64", contents, true), -ENOENT);
 }
 
@@ -132,12 +132,12 @@ Test(transactions, a_new_file_appears_whole_or_not_at_all)
 {
     test_device.error = ENOSPC;
     for (int result = -1; result < 0; test_device.refuse_from++) {
-        folder_clear(FOLDER);
+        scratch_clear(FOLDER);
         test_device.calls = 0;
         test_device.refusals = 1;
         result = image_create(IMAGE, span_of(&original), false);
         cr_assert_eq(result, test_device.refusals == 0 ? -ENOSPC : 0);
-        if (result == 0 || folder_count(FOLDER) > 0)
-            cr_assert(folder_count(FOLDER) == 1 && file_holds(IMAGE, span_of(&original)));
+        if (result == 0 || scratch_count(FOLDER) > 0)
+            cr_assert(scratch_count(FOLDER) == 1 && scratch_holds(IMAGE, span_of(&original)));
     }
 }

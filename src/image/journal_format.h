@@ -51,10 +51,10 @@ struct cursor {
 };
 
 /* Returns the version, or 0 if there is no header. The rest is set only for JOURNAL_VERSION. */
-uint32_t record_header(struct span journal, struct origin *origin, struct cursor *cursor);
+uint32_t cursor_start(struct span journal, struct origin *origin, struct cursor *cursor);
 
 /* False at the first record that is not whole. */
-bool record_next(struct cursor *cursor, struct record *out);
+bool cursor_next(struct cursor *cursor, struct record *out);
 
 /* False if the body is not a lease. */
-bool record_lease(struct span body, struct lease *out);
+bool parse_lease(struct span body, struct lease *out);

@@ -1,4 +1,4 @@
-#include "record.h"
+#include "journal_format.h"
 
 #include <string.h>
 #include <sys/param.h>
@@ -127,7 +127,7 @@ void draft_change(struct draft *draft, const struct change *change)
     end_record(draft, start);
 }
 
-uint32_t record_header(struct span journal, struct origin *origin, struct cursor *cursor)
+uint32_t cursor_start(struct span journal, struct origin *origin, struct cursor *cursor)
 {
     if (journal.size < HEADER_BOOT || memcmp(journal.data, MAGIC, HEADER_VERSION) != 0)
         return 0;
@@ -143,7 +143,7 @@ uint32_t record_header(struct span journal, struct origin *origin, struct cursor
     return version;
 }
 
-bool record_next(struct cursor *cursor, struct record *out)
+bool cursor_next(struct cursor *cursor, struct record *out)
 {
     const uint8_t *record = cursor->journal.data + cursor->offset;
     const size_t left = cursor->journal.size - cursor->offset;
@@ -161,7 +161,7 @@ bool record_next(struct cursor *cursor, struct record *out)
     return true;
 }
 
-bool record_lease(struct span body, struct lease *out)
+bool parse_lease(struct span body, struct lease *out)
 {
     if (body.size != LEASE_SIZE)
         return false;
