@@ -29,7 +29,8 @@ int hostfile_compare(const struct hostfile *file, size_t offset, struct span exp
 /* The same for all that a change would overwrite. */
 int hostfile_compare_runs(const struct hostfile *file, const struct change *change);
 
-/* Writes a change so that a kill leaves all of it or none. After an error, any part may be there. */
+/* Writes a change so that a kill leaves all of it or none. After an error, any part may be there.
+ */
 int hostfile_apply(struct hostfile *file, const struct change *change);
 
 bool same_inode(const struct stat *a, const struct stat *b);

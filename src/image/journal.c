@@ -19,6 +19,7 @@ enum {
 };
 
 static const char CANNOT_WRITE[] = "cannot write the journal";
+static const char CANNOT_REMOVE[] = "cannot remove the journal";
 
 void journal_init(struct journal *journal, int folder, const char *image)
 {
@@ -109,8 +110,9 @@ int journal_find(struct journal *journal, const struct hostfile *image, bool wri
     const int flags = (writer ? O_RDWR : O_RDONLY) | O_NOFOLLOW | O_NONBLOCK | O_CLOEXEC;
     journal->file = openat(journal->place, journal->name, flags);
     if (journal->file < 0 && writer)
-        return fail(EACCES, "cannot open the journal %s that an earlier mount left (%s); "
-                            "have its owner mount the image once, or use -o ro",
+        return fail(EACCES,
+                    "cannot open the journal %s that an earlier mount left (%s); "
+                    "have its owner mount the image once, or use -o ro",
                     journal->name, strerror(errno));
     if (journal->file >= 0 &&
         (fstat(journal->file, status) < 0 || !is_credible(status, &image->status)))
@@ -256,7 +258,15 @@ int journal_remove(struct journal *journal)
 {
     const int result = unlink_or_empty(journal);
     journal_abandon(journal);
-    return explain(result, "cannot remove the journal");
+    return explain(result, CANNOT_REMOVE);
+}
+
+int journal_sync_folders(const struct journal *journal)
+{
+    int result = device->sync_folder(journal->folder);
+    if (result == 0 && journal->state_folder >= 0)
+        result = device->sync_folder(journal->state_folder);
+    return explain(result, CANNOT_REMOVE);
 }
 
 void journal_abandon(struct journal *journal)

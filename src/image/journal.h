@@ -6,7 +6,8 @@
 
 #include <limits.h>
 
-/* A commit falls within LEASE_SECONDS of a synced lease; FAT's time stamps may be off by the slack. */
+/* A commit falls within LEASE_SECONDS of a synced lease; FAT's time stamps may be off by the slack.
+ */
 enum { LEASE_SECONDS = 3, LEASE_SLACK_SECONDS = 2 };
 
 struct journal {
@@ -26,7 +27,8 @@ struct journal {
 void journal_init(struct journal *journal, int folder, const char *image);
 void journal_free(struct journal *journal);
 
-/* Takes hold of the state folder if the journal is there, or a `writer` will have to put it there. */
+/* Takes hold of the state folder if the journal is there, or a `writer` will have to put it there.
+ */
 void journal_locate(struct journal *journal, bool writer);
 
 /*
@@ -52,6 +54,9 @@ bool journal_full(const struct journal *journal);
 
 /* Removes the file for good. It is closed even if that fails. */
 int journal_remove(struct journal *journal);
+
+/* After a failure: a journal that was removed must not come back. */
+int journal_sync_folders(const struct journal *journal);
 
 /* Closes the file, and leaves it for recovery. */
 void journal_abandon(struct journal *journal);

@@ -65,8 +65,9 @@ static int keep_copy(const char *name, struct span found)
 {
     char *path = state_keep(name, "before-recovery", found);
     if (!path)
-        return fail(EIO, "it needs recovery, but no copy can be kept first (%s); "
-                         "set XDG_STATE_HOME, or use -o ro",
+        return fail(EIO,
+                    "it needs recovery, but no copy can be kept first (%s); "
+                    "set XDG_STATE_HOME, or use -o ro",
                     last_failure()->text);
     log_line("%s: the image as it was found is kept as %s", name, path);
     free(path);
@@ -118,8 +119,9 @@ static int use_journal(const struct recovery *recovery, struct span journal,
 {
     struct replay replay = replay_journal(journal, span_of(contents));
     if (replay.version > JOURNAL_VERSION)
-        return fail(ENOTSUP, "a later version of cbmfs left the journal %s; "
-                             "mount the image once with that version",
+        return fail(ENOTSUP,
+                    "a later version of cbmfs left the journal %s; "
+                    "mount the image once with that version",
                     recovery->journal->name);
     const enum verdict verdict = judge(&replay, recovery->file, status);
     const int result = recovery->writer ? settle(recovery, &replay, verdict, span_of(contents)) : 0;

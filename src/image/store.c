@@ -161,7 +161,7 @@ static int recover_contents(struct store *store, struct bytes *contents)
     if (recovery.writer)
         bytes_free(&store->torn);
     window_close(&store->file.window);
-    return result;
+    return result >= 0 && store->failed ? journal_sync_folders(&store->journal) : result;
 }
 
 int store_load(struct store *store, struct bytes *out)
@@ -280,7 +280,8 @@ static int prepare(struct store *store, const struct change *change)
     for (int round = 0;; round++) {
         struct stat now;
         const enum sign sign = look(store, &now);
-        const bool usable = sign == UNTOUCHED && journaling(store) && !journal_full(&store->journal);
+        const bool usable =
+            sign == UNTOUCHED && journaling(store) && !journal_full(&store->journal);
         if (usable && (round > 0 || !journal_expired(&store->journal)))
             return heed(store, hostfile_compare_runs(&store->file, change));
         if (sign == ALTERED || round == MOST_ROUNDS)

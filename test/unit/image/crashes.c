@@ -59,7 +59,8 @@ static void run_commit(struct history *history, struct image *image, bool one_re
     const uint32_t seed = (uint32_t)history->count;
     struct state *state = &history->states[history->count++];
     struct bytes before = copy_of(image_contents(image));
-    *state = (struct state){outcome_of(image, seed), tape_length(history->tape), 0, SIZE_MAX, false};
+    *state =
+        (struct state){outcome_of(image, seed), tape_length(history->tape), 0, SIZE_MAX, false};
     const int result = commit_random(image, seed);
     state->ended = tape_length(history->tape);
     state->refused = result < 0;
@@ -75,7 +76,8 @@ static void run_commit(struct history *history, struct image *image, bool one_re
 static void run_workload(struct history *history, enum wrapping wrapping, size_t refusals)
 {
     put_image(wrapping);
-    *history = (struct history){test_device.tape = tape_new(FOLDER), {{.contents = copy_of(span_of(&original))}}, 1};
+    *history = (struct history){
+        test_device.tape = tape_new(FOLDER), {{.contents = copy_of(span_of(&original))}}, 1};
     struct image *image = must_open(IMAGE, IMAGE_WRITE);
     test_device.calls = 0;
     test_device.refusals = refusals;
