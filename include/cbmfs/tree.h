@@ -74,7 +74,7 @@ bool tree_read_only(const struct tree *tree);
 /* Whether opening a file can neither fail nor change anything, so that it may be left out. */
 bool tree_open_is_idle(const struct tree *tree);
 
-int tree_lookup(struct tree *tree, uint64_t folder, const char *name, struct tree_stat *out);
+int tree_lookup(struct tree *tree, uint64_t folder_id, const char *name, struct tree_stat *out);
 void tree_forget(struct tree *tree, uint64_t id, uint64_t lookups);
 int tree_stat(struct tree *tree, uint64_t id, struct tree_stat *out);
 int tree_access(struct tree *tree, uint64_t id, int mask);
@@ -85,16 +85,16 @@ int tree_read_link(struct tree *tree, uint64_t id, const char **target);
 int tree_change(struct tree *tree, uint64_t id, struct handle *handle, uint32_t fields,
                 const struct stat *wanted, struct tree_stat *out);
 
-int tree_create(struct tree *tree, uint64_t folder, const char *name, mode_t mode, int flags,
+int tree_create(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode, int flags,
                 struct tree_stat *out, struct tree_opened *opened);
-int tree_make_file(struct tree *tree, uint64_t folder, const char *name, mode_t mode,
+int tree_make_file(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode,
                    struct tree_stat *out);
-int tree_make_folder(struct tree *tree, uint64_t folder, const char *name, mode_t mode,
+int tree_make_folder(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode,
                      struct tree_stat *out);
-int tree_make_link(struct tree *tree, uint64_t folder, const char *name, const char *target,
+int tree_make_link(struct tree *tree, uint64_t folder_id, const char *name, const char *target,
                    struct tree_stat *out);
-int tree_remove(struct tree *tree, uint64_t folder, const char *name);
-int tree_rename(struct tree *tree, uint64_t folder, const char *name, uint64_t new_folder,
+int tree_remove(struct tree *tree, uint64_t folder_id, const char *name);
+int tree_rename(struct tree *tree, uint64_t folder_id, const char *name, uint64_t new_folder_id,
                 const char *new_name, bool replace);
 
 /* Opens a file or a folder. */

@@ -14,8 +14,8 @@ static struct tree *tree_of(fuse_req_t request)
 /* NULL where the kernel has not opened the file. */
 static struct handle *handle_of(const struct fuse_file_info *file)
 {
-    return file ? (struct handle *)(uintptr_t)file->fh
-                : NULL; /* NOLINT(performance-no-int-to-ptr) */
+    /* NOLINTNEXTLINE(performance-no-int-to-ptr): FUSE keeps a handle as a number */
+    return file ? (struct handle *)(uintptr_t)file->fh : NULL;
 }
 
 static struct fuse_entry_param entry_of(const struct tree_stat *stat)

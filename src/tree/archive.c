@@ -47,7 +47,6 @@ static void archive_close(struct archive *archive)
         close(archive->file);
     }
     free(archive->sorted);
-    *archive = (struct archive){0};
 }
 
 struct archives *archives_new(void)
@@ -77,8 +76,11 @@ static int load(struct archive *archive, int file, const struct stat *status)
         return result;
     }
     archive_close(archive);
-    *archive = (struct archive){file_stamp(status), status->st_mtim, file, zip,
-                                allocate(zip_count(zip), sizeof(size_t))};
+    archive->stamp = file_stamp(status);
+    archive->mtime = status->st_mtim;
+    archive->file = file;
+    archive->zip = zip;
+    archive->sorted = allocate(zip_count(zip), sizeof *archive->sorted);
     for (size_t i = 0; i < zip_count(zip); i++)
         archive->sorted[i] = i;
     qsort_r(archive->sorted, zip_count(zip), sizeof(size_t), compare_paths, zip);

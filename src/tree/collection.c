@@ -118,6 +118,7 @@ static struct shelved *surplus(struct collection *collection)
 
 void collection_trim(struct collection *collection)
 {
+    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot see that LIST_REMOVE moves the head */
     for (struct shelved *shelved; (shelved = surplus(collection));)
         unshelve(shelved);
 }

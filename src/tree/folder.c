@@ -217,7 +217,7 @@ static int make_folder(struct node *node, const char *name, mode_t mode, struct 
     struct folder *folder = folder_from(node);
     struct volume *volume = node->directory->volume;
     struct spelling spelling;
-    struct entry entry;
+    struct entry entry = {0};
     int result = folder_parse_subfolder(folder, name, &spelling);
     if (result == 0)
         result = folder_name_free(folder, &spelling, NULL);

@@ -69,7 +69,7 @@ int handle_read(struct handle *handle, uint64_t offset, size_t size, struct span
 int tree_read(struct tree *tree, uint64_t id, uint64_t offset, size_t size, struct span *out)
 {
     if (!tree->unopened || tree->unopened->inode->id != id || offset == 0) {
-        struct tree_opened opened;
+        struct tree_opened opened = {0};
         tree_end_read(tree);
         const int result = handle_open(tree, id, O_RDONLY, &opened);
         if (result < 0)

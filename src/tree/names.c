@@ -4,11 +4,11 @@
 #include <errno.h>
 #include <fcntl.h>
 
-static int begin(struct tree *tree, uint64_t id, struct inode **folder)
+static int begin(struct tree *tree, uint64_t folder_id, struct inode **folder)
 {
     *folder = NULL;
     request_begin(tree);
-    const int result = request_usable(tree, id, folder);
+    const int result = request_usable(tree, folder_id, folder);
     return result == 0 && !S_ISDIR((*folder)->node->mode) ? -ENOTDIR : result;
 }
 
@@ -27,11 +27,11 @@ static int answer(struct tree *tree, const struct inode *folder, const char *nam
     return request_end(folder, name, result);
 }
 
-int tree_lookup(struct tree *tree, uint64_t id, const char *name, struct tree_stat *out)
+int tree_lookup(struct tree *tree, uint64_t folder_id, const char *name, struct tree_stat *out)
 {
     struct inode *folder;
     struct found found;
-    int result = begin(tree, id, &folder);
+    int result = begin(tree, folder_id, &folder);
     if (result == 0)
         result = look_up(folder, name, &found);
     return result == -ENOENT ? result : answer(tree, folder, name, result, &found, out);
@@ -44,12 +44,12 @@ void tree_forget(struct tree *tree, uint64_t id, uint64_t lookups)
         inode_forget(tree, inode, lookups);
 }
 
-int tree_create(struct tree *tree, uint64_t id, const char *name, mode_t mode, int flags,
+int tree_create(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode, int flags,
                 struct tree_stat *out, struct tree_opened *opened)
 {
     struct inode *folder;
     struct found found;
-    int result = begin(tree, id, &folder);
+    int result = begin(tree, folder_id, &folder);
     if (result < 0)
         return request_end(folder, name, result);
     struct node *node = folder->node;
@@ -58,26 +58,27 @@ int tree_create(struct tree *tree, uint64_t id, const char *name, mode_t mode, i
     result = S_ISREG(mode) ? node->ops->create(node, name, mode, flags, &found)
                            : fail(EPERM, "a disk cannot hold devices, pipes or sockets");
     if (result == 0)
-        result = request_open(request_answer(tree, id, name, &found, out), flags, true, opened);
+        result =
+            request_open(request_answer(tree, folder_id, name, &found, out), flags, true, opened);
     return request_end(folder, name, result);
 }
 
-int tree_make_file(struct tree *tree, uint64_t id, const char *name, mode_t mode,
+int tree_make_file(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode,
                    struct tree_stat *out)
 {
     struct tree_opened opened = {0};
-    const int result = tree_create(tree, id, name, mode, O_WRONLY, out, &opened);
+    const int result = tree_create(tree, folder_id, name, mode, O_WRONLY, out, &opened);
     if (opened.handle)
         handle_release(opened.handle);
     return result;
 }
 
-int tree_make_folder(struct tree *tree, uint64_t id, const char *name, mode_t mode,
+int tree_make_folder(struct tree *tree, uint64_t folder_id, const char *name, mode_t mode,
                      struct tree_stat *out)
 {
     struct inode *folder;
     struct found found;
-    int result = begin(tree, id, &folder);
+    int result = begin(tree, folder_id, &folder);
     if (result == 0) {
         struct node *node = folder->node;
         result = node->ops->make_folder
@@ -87,12 +88,12 @@ int tree_make_folder(struct tree *tree, uint64_t id, const char *name, mode_t mo
     return answer(tree, folder, name, result, &found, out);
 }
 
-int tree_make_link(struct tree *tree, uint64_t id, const char *name, const char *target,
+int tree_make_link(struct tree *tree, uint64_t folder_id, const char *name, const char *target,
                    struct tree_stat *out)
 {
     struct inode *folder;
     struct found found;
-    int result = begin(tree, id, &folder);
+    int result = begin(tree, folder_id, &folder);
     if (result == 0) {
         struct node *node = folder->node;
         result = node->ops->make_link ? node->ops->make_link(node, name, target, &found)
@@ -111,11 +112,11 @@ static void name_lost(struct node *node, uint64_t folder, const char *name)
         node_retire(node);
 }
 
-int tree_remove(struct tree *tree, uint64_t id, const char *name)
+int tree_remove(struct tree *tree, uint64_t folder_id, const char *name)
 {
     struct inode *folder;
     struct found child = {0};
-    int result = begin(tree, id, &folder);
+    int result = begin(tree, folder_id, &folder);
     if (result == 0)
         result = look_up(folder, name, &child);
     if (result == 0) {
@@ -123,7 +124,7 @@ int tree_remove(struct tree *tree, uint64_t id, const char *name)
         result = node->ops->remove ? node->ops->remove(node, child.node) : request_refuse(node);
     }
     if (result == 0)
-        name_lost(child.node, id, name);
+        name_lost(child.node, folder_id, name);
     node_release(child.node);
     return request_end(folder, name, result);
 }
@@ -171,15 +172,15 @@ static int move(const struct inode *from, const char *name, const struct inode *
     return result;
 }
 
-int tree_rename(struct tree *tree, uint64_t id, const char *name, uint64_t new_id,
+int tree_rename(struct tree *tree, uint64_t folder_id, const char *name, uint64_t new_folder_id,
                 const char *new_name, bool replace)
 {
     struct inode *from, *to;
-    int result = begin(tree, id, &from);
+    int result = begin(tree, folder_id, &from);
     if (result == 0)
-        result = request_usable(tree, new_id, &to);
+        result = request_usable(tree, new_folder_id, &to);
     if (result == 0)
-        result = request_usable(tree, id, &from); /* the image may have changed just now */
+        result = request_usable(tree, folder_id, &from); /* the image may have changed just now */
     if (result == 0)
         result = S_ISDIR(to->node->mode) ? move(from, name, to, new_name, replace) : -ENOTDIR;
     return request_end(from, new_name, result);

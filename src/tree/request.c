@@ -72,13 +72,6 @@ int request_end(const struct inode *inode, const char *name, int result)
     return result;
 }
 
-int request_refuse(const struct node *node)
-{
-    if (node->directory)
-        return fail(EPERM, "that cannot be done to this part of .cbmfs");
-    return fail(EROFS, "only the images in a collection can be changed");
-}
-
 void request_describe(struct tree *tree, const struct inode *inode, struct tree_stat *out)
 {
     struct node *node = inode->node;

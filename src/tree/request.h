@@ -3,6 +3,8 @@
 
 #include "inode.h"
 
+#include <errno.h>
+
 struct tree {
     struct tree_options options;
     struct tree_cache cache;
@@ -35,7 +37,12 @@ int request_usable(struct tree *tree, uint64_t id, struct inode **out);
 int request_end(const struct inode *inode, const char *name, int result);
 
 /* For an operation that the node does not have. */
-int request_refuse(const struct node *node);
+static inline int request_refuse(const struct node *node)
+{
+    if (node->directory)
+        return fail(EPERM, "that cannot be done to this part of .cbmfs");
+    return fail(EROFS, "only the images in a collection can be changed");
+}
 
 void request_describe(struct tree *tree, const struct inode *inode, struct tree_stat *out);
 

@@ -109,7 +109,7 @@ static int store(struct file *file)
 {
     struct record *record = file->record;
     struct disk *disk = record->directory->disk;
-    struct entry entry;
+    struct entry entry = {0};
     int result = directory_usable(record->directory);
     if (result < 0)
         return result;
