@@ -3,6 +3,8 @@ foreach name : ['mkfs', 'fsck']
   executable(name + '.cbmfs', name + '.c', 'cli.c',
     c_args: strict, dependencies: core, install: true)
 endforeach
+executable('cbmfs', 'cbmfs.c', 'mount_options.c',
+  c_args: strict, dependencies: [fuse, core], install: true)
 
 # mount(8) looks for its helpers in /sbin alone.
 helper_dir = get_option('mount_helper_dir')
