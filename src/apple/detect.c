@@ -18,23 +18,24 @@ struct evidence {
 };
 
 /* DOS works down a track, so links and first pairs mostly name the next lower sector. */
-static size_t count_descents(const struct disk *disk)
+static bool descends(const struct disk *disk, struct block block)
 {
-    size_t count = 0;
-    for (size_t i = index_of((struct block){1, 0}); i < MOST_BLOCKS; i++) {
-        const uint8_t *data = apple_sector(disk, block_of(i));
-        count += data[0] == 0 && (same_block(get_block(data + LINK), block_of(i - 1)) ||
-                                  same_block(get_block(data + LIST_PAIRS), block_of(i - 1)));
-    }
-    return count;
+    const uint8_t *data = apple_sector(disk, block);
+    const struct block below = {block.track, (uint8_t)(block.sector - 1)};
+    return block.track != 0 && data[0] == 0 &&
+           (same_block(get_block(data + LINK), below) ||
+            same_block(get_block(data + LIST_PAIRS), below));
 }
 
 static struct evidence weigh(struct apple *apple, bool prodos_order)
 {
     apple->disk.prodos_order = prodos_order;
     apple_survey(apple);
-    struct evidence evidence = {
-        {[STRUCTURE] = apple->catalog.count, [DESCENTS] = count_descents(&apple->disk)}};
+    struct evidence evidence = {{[STRUCTURE] = apple->catalog.count}};
+    /* The links on the catalog's track are structure even where its chain is broken. */
+    for (size_t i = 0; i < MOST_BLOCKS; i++)
+        evidence.of[block_of(i).track == VTOC_TRACK ? STRUCTURE : DESCENTS] +=
+            descends(&apple->disk, block_of(i));
     for (slot_t slot = 0; slot < apple->catalog_end; slot++) {
         const struct file file = apple_file(apple, slot);
         if (!catalog_is_listed(apple, slot) || file.outline.lists == 0 || file.outline.fault.kind)

@@ -64,6 +64,14 @@ Test(detect, a_one_sector_catalog_leaves_it_to_the_files_and_then_the_container)
     assert_text(disk->format, "DOS 3.3 disk (Apple II)");
 }
 
+Test(detect, a_catalog_that_is_longer_in_the_wrong_order_does_not_mislead)
+{
+    put("A.bas", noise(5000, 1));
+    POKE(17, 15, NEXT, 17, 1);
+    cr_assert_eq(open_disk(span_of(snapshot())), 0);
+    assert_holds("A.bas", noise(5000, 1));
+}
+
 Test(detect, dos32_has_13_sectors)
 {
     format_disk("dos32");
