@@ -9,8 +9,14 @@ enum dos_code {
     DOS_FILES_SCRATCHED = 1,
     DOS_SELECTED_PARTITION = 2,
     DOS_READ_ERROR = 20,
+    DOS_WRITE_ERROR = 25,
     DOS_WRITE_PROTECT_ON = 26,
+    DOS_ID_MISMATCH = 29,
     DOS_SYNTAX_ERROR = 30,
+    DOS_INVALID_COMMAND = 31,
+    DOS_LONG_LINE = 32,
+    DOS_INVALID_NAME = 33,
+    DOS_NO_NAME = 34,
     DOS_RECORD_NOT_PRESENT = 50,
     DOS_OVERFLOW_IN_RECORD = 51,
     DOS_FILE_TOO_LARGE = 52,
@@ -79,6 +85,11 @@ struct cbm {
         uint32_t overlaps; /* how many of it and its ancestors share blocks; if any, never write */
         slot_t folder[TRACK_LIMIT]; /* the entry that leads to the subdirectory on each track */
     } nest;
+
+    struct {                         /* command.c */
+        uint8_t tracks[TRACK_LIMIT]; /* where each partition starts that `/` has led into */
+        uint8_t depth;
+    } selected;
 
     char reason[160]; /* room for `volume.read_only` */
 };

@@ -68,19 +68,24 @@ static bool has_1581_links(const struct drive *drive, const uint8_t *header, uin
     TRACK_18, .zones = zones_1541, .label_offset = 144, .dos_type = "2A", .version = 'A', \
     .has_rel = true
 #define D64(tracks) \
-    .last_track = (tracks), .most_tracks = 43, .has_rough_images = true, .interleave = 10
+    .last_track = (tracks), .most_tracks = 43, .has_rough_images = true, .interleave = 10, \
+    .dialect = &dialect_1541
 #define FILL_1541 .fill = {1, 1}, .fill_first = 0x4B
-#define D71 DOS_2A, .last_track = 70, .most_tracks = 70, .side_tracks = 35, .interleave = 6
+#define D71 \
+    DOS_2A, .last_track = 70, .most_tracks = 70, .side_tracks = 35, .interleave = 6, \
+    .dialect = &dialect_1571
 #define DOS_2C(tracks) \
     .zones = zones_8050, .first_track = 1, .last_track = (tracks), .most_tracks = (tracks), \
     .layout = LAYOUT_8050, .header = {39, 0}, .directory = {39, 1}, .label_offset = 6, \
     .label_size = 27, .dos_type = "2C", .version = 'C', .version_block = {38, 0}, \
-    .takes_version_0 = true, .interleave = 5, .directory_interleave = 3, .has_rel = true
+    .takes_version_0 = true, .interleave = 5, .directory_interleave = 3, .has_rel = true, \
+    .dialect = &dialect_8050
 #define D90 \
     .last_track = 152, .most_tracks = 152, .head_sectors = 32, .layout = LAYOUT_D90, \
     .header = {76, 20}, .directory = {76, 10}, .has_spare_track = true, .spare_track = 0, \
     .label_offset = 6, .label_size = 27, .dos_type = "3A", .fill = {0xAA, 0x55}, \
-    .interleave = 10, .directory_interleave = 3, .has_rel = true, .has_super_side_sector = true
+    .interleave = 10, .directory_interleave = 3, .has_rel = true, .has_super_side_sector = true, \
+    .dialect = &dialect_d90
 
 static const struct drive drives[] = {
     {.models = {"prologicdos"}, .title = "PrologicDOS disk (D64)",
@@ -102,7 +107,7 @@ static const struct drive drives[] = {
     {.models = {"4040", "2031"}, .title = "4040 disk (D64)",
      DOS_2A, D64(35), .bam = {BAM_18}},
 
-    {.models = {"2040", "d67"}, .title = "2040 disk (D67)",
+    {.models = {"2040", "d67"}, .title = "2040 disk (D67)", .dialect = &dialect_2040,
      TRACK_18, .zones = zones_2040, .last_track = 35,
      .most_tracks = 35, .bam = {BAM_18}, .label_offset = 144, .dos_type = " \xA0", .version = 1,
      .interleave = 10, .leaves_replacement = true, .label_gap = ' '},
@@ -116,7 +121,7 @@ static const struct drive drives[] = {
     {.models = {"1570"}, .title = "single-sided 1571 disk (D71)",
      D71, .bam = {BAM_18}, .reformats_as = "1571"},
 
-    {.models = {"1581", "d81"}, .title = "1581 disk (D81)",
+    {.models = {"1581", "d81"}, .title = "1581 disk (D81)", .dialect = &dialect_1581,
      .zones = zones_1581, .first_track = 1, .last_track = 80,
      .most_tracks = 83, .layout = LAYOUT_1581, .header = {40, 0}, .directory = {40, 3},
      .bam = {BAM(1, 40, 40, 1, 16, 6), BAM(41, 80, 40, 2, 16, 6)}, .label_offset = 4,

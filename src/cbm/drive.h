@@ -1,6 +1,8 @@
 /* The drive table: all that differs between one Commodore drive, or its disks, and another. */
 #pragma once
 
+#include "dialect.h"
+
 #include "cbmfs/volume.h"
 
 /* The label in a header: name, two pads, ID, a pad, DOS type, and pads to its end. */
@@ -40,6 +42,7 @@ enum { DRIVE_MODELS = 4, DRIVE_BAM_PARTS = 4 };
 struct drive {
     const char *models[DRIVE_MODELS]; /* what mkfs.cbmfs calls it; the first is its own name */
     const char *title;                /* for people: "1541 disk (D64)" */
+    const struct dialect *dialect;
 
     const struct zone *zones; /* of one side; the last one has no end */
     uint8_t first_track;

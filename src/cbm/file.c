@@ -1,5 +1,6 @@
 #include "file.h"
 
+#include "geos.h"
 #include "owner.h"
 #include "partition.h"
 #include "store.h"
@@ -12,7 +13,7 @@
 struct name file_name(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enum kind kind)
 {
     uint8_t type = entry[ENTRY_TYPE] & TYPE_MASK;
-    if (kind == KIND_GEOS || kind == KIND_VLIR)
+    if (is_geos(kind))
         type = TYPE_GEOS;
     else if (type == TYPE_CBM && cbm->drive->has_partitions)
         type = TYPE_PARTITION;
@@ -20,7 +21,7 @@ struct name file_name(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], en
                            type == TYPE_REL ? entry[ENTRY_RECORD_LENGTH] : 0);
 }
 
-static struct name listed_name(const struct cbm *cbm, slot_t slot)
+struct name file_listed_name(const struct cbm *cbm, slot_t slot)
 {
     struct name name = file_name(cbm, dir_entry(cbm, slot), dir_kind(cbm, slot));
     if (partition_is_folder(cbm, slot))
@@ -35,15 +36,38 @@ static bool is_tangled(const struct cbm *cbm, slot_t slot)
            partition_formatted(cbm, dir_entry(cbm, slot));
 }
 
+struct entry file_describe(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enum kind kind)
+{
+    const struct survey survey = survey_entry(cbm, entry, kind);
+    struct entry found = {.slot = NO_SLOT,
+                          .name = file_name(cbm, entry, kind),
+                          .size = survey.size,
+                          .raw_size = survey.size,
+                          .locked = entry[ENTRY_TYPE] & FLAG_LOCKED,
+                          .damaged = survey.damaged};
+    if (is_geos(kind))
+        geos_describe(cbm, entry, kind, &found);
+    return found;
+}
+
+int file_contents(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enum kind kind,
+                  struct bytes *out)
+{
+    if (is_geos(kind))
+        return geos_read(cbm, entry, kind, out);
+    const struct survey survey = survey_entry(cbm, entry, kind);
+    survey_read(cbm, entry, &survey, out);
+    return 0;
+}
+
 static struct entry describe(struct cbm *cbm, slot_t slot)
 {
-    struct entry entry = {.slot = slot,
-                          .name = listed_name(cbm, slot),
-                          .locked = dir_entry(cbm, slot)[ENTRY_TYPE] & FLAG_LOCKED,
-                          .folder = partition_is_folder(cbm, slot)};
-    const struct survey survey = survey_slot(cbm, slot);
-    entry.size = entry.raw_size = survey.size;
-    entry.damaged = !entry.folder && (survey.damaged || is_tangled(cbm, slot));
+    struct entry entry = file_describe(cbm, dir_entry(cbm, slot), dir_kind(cbm, slot));
+    entry.slot = slot;
+    entry.folder = partition_is_folder(cbm, slot);
+    if (entry.folder)
+        entry.name.type = TYPE_FOLDER;
+    entry.damaged = !entry.folder && (entry.damaged || is_tangled(cbm, slot));
     return entry;
 }
 
@@ -99,14 +123,12 @@ int cbm_read(struct volume *volume, slot_t slot, enum form form, struct bytes *o
         return refusal;
     const struct survey survey = survey_slot(cbm, slot);
     refusal = check_readable(cbm, slot, &survey);
-    if (refusal == 0)
-        survey_read(cbm, dir_entry(cbm, slot), &survey, out);
-    return refusal;
+    return refusal ? refusal : file_contents(cbm, dir_entry(cbm, slot), survey.kind, out);
 }
 
 static int check_save(const struct cbm *cbm, const struct save *save)
 {
-    if (save->name.type > TYPE_PARTITION)
+    if (save->name.type == TYPE_FOLDER || save->name.type > TYPE_GEOS)
         return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH, "no file can have this type");
     return save->slot == NO_SLOT ? 0 : check_file(cbm, save->slot);
 }
@@ -119,6 +141,8 @@ int cbm_fits(struct volume *volume, const struct save *save)
         return refusal;
     if (save->name.type == TYPE_PARTITION)
         return partition_fits(cbm, save);
+    if (save->name.type == TYPE_GEOS)
+        return geos_fits(cbm, save);
     return stream_fits(cbm, save);
 }
 
@@ -130,6 +154,8 @@ int cbm_save(struct volume *volume, const struct save *save, slot_t *slot)
         return refusal;
     if (save->name.type == TYPE_PARTITION)
         return partition_save(cbm, save, slot);
+    if (save->name.type == TYPE_GEOS)
+        return geos_save(cbm, save, slot);
     return stream_save(cbm, save, slot);
 }
 
@@ -161,8 +187,7 @@ int cbm_lock(struct volume *volume, slot_t slot, bool locked)
     return 0;
 }
 
-/* Whether files of this type are just a chain, so that only the type byte tells them apart. */
-static bool is_sequential(const struct cbm *cbm, uint8_t type)
+bool file_is_sequential(const struct cbm *cbm, uint8_t type)
 {
     return type <= TYPE_MASK && type != TYPE_REL &&
            !(type == TYPE_CBM && cbm->drive->has_partitions);
@@ -188,9 +213,9 @@ int cbm_rename(struct volume *volume, slot_t slot, const struct name *name, slot
     if (refusal)
         return refusal;
 
-    const struct name old = listed_name(cbm, slot);
+    const struct name old = file_listed_name(cbm, slot);
     const bool retyped = name->type != old.type || name->detail != old.detail;
-    if (retyped && !(is_sequential(cbm, old.type) && is_sequential(cbm, name->type)))
+    if (retyped && !(file_is_sequential(cbm, old.type) && file_is_sequential(cbm, name->type)))
         return -EXDEV;
     uint8_t entry[ENTRY_SIZE];
     memcpy(entry, dir_entry(cbm, slot), ENTRY_SIZE);

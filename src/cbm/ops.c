@@ -1,9 +1,15 @@
 /* Commodore DOS as a volume: the table of operations, and those on the volume as a whole. */
 #include "bam.h"
+#include "command.h"
+#include "deleted.h"
 #include "file.h"
+#include "fsck.h"
 #include "owner.h"
 #include "partition.h"
+#include "report.h"
+#include "status.h"
 #include "stream.h"
+#include "views.h"
 
 #include <errno.h>
 #include <string.h>
@@ -72,8 +78,19 @@ const struct volume_ops cbm_ops = {
     .rename = cbm_rename,
     .make_folder = cbm_make_folder,
     .enter = cbm_enter,
+    .to_text = cbm_to_text,
+    .from_text = cbm_from_text,
+    .list_deleted = cbm_list_deleted,
+    .read_deleted = cbm_read_deleted,
+    .undelete = cbm_undelete,
     .sectors = cbm_sectors,
     .block_use = cbm_block_use,
     .read_block = cbm_read_block,
     .write_block = cbm_write_block,
+    .report = cbm_report,
+    .status_text = cbm_status_text,
+    .status_code = cbm_status_code,
+    .set_label = cbm_set_label,
+    .command = cbm_command,
+    .check = cbm_check,
 };

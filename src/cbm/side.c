@@ -59,6 +59,19 @@ bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length)
            (data[SIDE_NUMBER] < GROUP_SIDES && data[SIDE_RECORD_LENGTH] == record_length);
 }
 
+bool side_leads(const struct cbm *cbm, struct block block, bool super, uint8_t entry[ENTRY_SIZE])
+{
+    const struct block first = super ? get_block(block_read(cbm, block) + BLOCK_LINK) : block;
+    const uint8_t *data = block_read(cbm, first);
+    if (is_super(block_read(cbm, block)) != super || data[SIDE_NUMBER] != 0 ||
+        !same_block(pointer_at(data + SIDE_GROUP, 0), first))
+        return false;
+    put_block(entry + ENTRY_START, pointer_at(data + SIDE_DATA, 0));
+    put_block(entry + ENTRY_SIDE, block);
+    entry[ENTRY_RECORD_LENGTH] = data[SIDE_RECORD_LENGTH];
+    return true;
+}
+
 /* Whether `list` names every `step`th of `blocks`, from `first` to before `end`. */
 static bool lists(const uint8_t *list, struct block_list blocks, size_t first, size_t end,
                   size_t step)
@@ -123,6 +136,8 @@ struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE])
                lists(block_read(cbm, first) + SUPER_GROUP_LIST, sides, 0, count, GROUP_SIDES)) {
         survey.fault = chain.fault;
         survey.indexed = indexed;
+        survey.last = pointer_at(block_read(cbm, sides.at[count - 1]) + SIDE_DATA,
+                                 (indexed - 1) % SIDE_POINTERS);
     }
     free(all.at);
     return survey;

@@ -10,6 +10,7 @@ struct side_survey {
     struct fault fault; /* why they are unusable */
     uint32_t blocks;    /* in their chain */
     uint32_t indexed;   /* if usable: they list this many blocks from the start of the data */
+    struct block last;  /* and this is the last of those */
     bool super;         /* the first is a super side sector */
 };
 
@@ -20,6 +21,10 @@ struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE])
 
 /* Whether a block can be one of this file's side sectors, by its own bytes. */
 bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length);
+
+/* Points `entry` to the file that `block` claims to be the first or super side sector of, if any.
+ */
+bool side_leads(const struct cbm *cbm, struct block block, bool super, uint8_t entry[ENTRY_SIZE]);
 
 /* How many side sectors `blocks` data blocks need, the super side sector aside. */
 size_t side_count(size_t blocks);

@@ -1,0 +1,13 @@
+/* Finds all that is wrong with one volume, in time linear in its size, and changes nothing. */
+#pragma once
+
+#include "problem.h"
+
+struct diagnosis {
+    struct roster roster;
+    struct problem *problems; /* those of no file first, then in directory order */
+    size_t count;
+};
+
+struct diagnosis diagnose(struct cbm *cbm);
+void diagnosis_free(struct diagnosis *diagnosis);

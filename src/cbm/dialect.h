@@ -1,0 +1,17 @@
+/* Where the DOS versions differ in their commands and answers. The drive table points to these. */
+#pragma once
+
+#include <stdbool.h>
+#include <stdint.h>
+
+struct dialect {
+    const char *banner;      /* the words of status 73 */
+    uint8_t longest_command; /* in bytes */
+    bool long_status;        /* its numbers can have three digits, and the drive's follows */
+    bool matches_tail;       /* in a pattern, what follows `*` has to end the name */
+    bool tight_listing;      /* no space follows a block count of four or more digits */
+    bool compacts_directory; /* `V` moves the entries up */
+};
+
+extern const struct dialect dialect_1541, dialect_1571, dialect_1581;
+extern const struct dialect dialect_2040, dialect_8050, dialect_d90;

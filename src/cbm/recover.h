@@ -1,0 +1,9 @@
+/* Gives lost files their entries back. */
+#pragma once
+
+#include "cbm.h"
+
+#include "cbmfs/check.h"
+
+/* Reports each, with `folder` before its name. Unless `write`, it only says what it would do. */
+void recover(struct cbm *cbm, const char *folder, bool write, struct check *check);

@@ -1,0 +1,21 @@
+/* A volume's entries under their listed names, for reports. */
+#pragma once
+
+#include "directory.h"
+
+struct member {
+    slot_t slot;
+    uint32_t number; /* 2 for name~2 */
+    struct name name;
+};
+
+/* In directory order. Free `members`. */
+struct roster {
+    struct member *members;
+    uint32_t count;
+};
+
+struct roster roster_make(const struct cbm *cbm);
+
+/* Appends the name that a fresh mount lists. */
+void roster_spell(const struct member *member, struct bytes *out);

@@ -1,0 +1,84 @@
+#include "status.h"
+
+#include "cbm.h"
+
+#include <errno.h>
+
+/* As the ROMs have them: some start with a space. */
+static const struct {
+    uint8_t first, last;
+    const char *words;
+} messages[] = {
+    {0, 0, " OK"},
+    {1, 1, " FILES SCRATCHED"},
+    {2, 2, " SELECTED PARTITION"},
+    {20, 24, "READ ERROR"},
+    {25, 25, " WRITE ERROR"},
+    {26, 26, " WRITE PROTECT ON"},
+    {27, 27, "READ ERROR"},
+    {28, 28, " WRITE ERROR"},
+    {29, 29, " DISK ID MISMATCH"},
+    {30, 34, "SYNTAX ERROR"},
+    {50, 50, " RECORD NOT PRESENT"},
+    {51, 51, "OVERFLOW IN RECORD"},
+    {52, 52, " FILE TOO LARGE"},
+    {60, 60, " WRITE FILE OPEN"},
+    {62, 62, " FILE NOT FOUND"},
+    {63, 63, " FILE EXISTS"},
+    {64, 64, " FILE TYPE MISMATCH"},
+    {65, 65, "NO BLOCK"},
+    {66, 67, "ILLEGAL TRACK OR SECTOR"},
+    {71, 71, "DIR ERROR"},
+    {72, 72, " DISK FULL"},
+    {74, 74, "DRIVE NOT READY"},
+    {77, 77, "SELECTED PARTITION ILLEGAL"},
+};
+
+static const char *words_for(const struct dialect *dialect, uint8_t code)
+{
+    for (size_t i = 0; i < COUNT_OF(messages); i++)
+        if (code >= messages[i].first && code <= messages[i].last)
+            return messages[i].words;
+    return code == DOS_MISMATCH ? dialect->banner : "ERROR";
+}
+
+void cbm_status_text(const struct volume *volume, struct dos_status status, struct bytes *out)
+{
+    const struct dialect *dialect = const_cbm_of(volume)->drive->dialect;
+    const unsigned limit = dialect->long_status ? 1000 : 100;
+    bytes_printf(out, "%02u,%s,%02u,%02u%s", status.code, words_for(dialect, status.code),
+                 status.track % limit, status.sector % limit, dialect->long_status ? ",0" : "");
+}
+
+uint8_t cbm_status_code(int error)
+{
+    switch (error) {
+    case ENOENT:
+        return DOS_FILE_NOT_FOUND;
+    case EEXIST:
+    case ENOTEMPTY:
+        return DOS_FILE_EXISTS;
+    case EPERM:
+    case EACCES:
+    case EROFS:
+        return DOS_WRITE_PROTECT_ON;
+    case ENOSPC:
+        return DOS_DISK_FULL;
+    case EFBIG:
+        return DOS_FILE_TOO_LARGE;
+    case EISDIR:
+    case ENOTDIR:
+        return DOS_FILE_TYPE_MISMATCH;
+    case EINVAL:
+        return DOS_SYNTAX_ERROR;
+    case ENAMETOOLONG:
+    case EILSEQ:
+        return DOS_INVALID_NAME;
+    case EIO:
+        return DOS_WRITE_ERROR;
+    case ESTALE:
+        return DOS_ID_MISMATCH;
+    default:
+        return DOS_OK;
+    }
+}

@@ -1,0 +1,13 @@
+/* DOS's VALIDATE, for one volume. */
+#pragma once
+
+#include "cbm.h"
+
+/* By block_index(), the blocks that keep their state although no file owns them. To be freed. */
+bool *validate_spared(struct cbm *cbm);
+
+/* EIO with DOS's error 66 if a file is broken, so that the blocks behind the break would go. */
+int validate_possible(struct cbm *cbm);
+
+/* Scratches unclosed files, makes the BAM anew, and reloads the volume. It must be possible. */
+void validate(struct cbm *cbm);
