@@ -12,7 +12,7 @@
 
 #define CALLS "\x9E\xB7" /* SYS, USR */
 
-enum { ADDRESS_SIZE = 2, ADDRESS_DIGITS = 4, C64_START = 0x0801 };
+enum { ADDRESS_SIZE = 2, ADDRESS_DIGITS = 4, C64_START = 0x0801, STATEMENT_PREFIX = 0xFE };
 
 struct header {
     uint16_t address;
@@ -22,7 +22,7 @@ struct header {
 /* The versions that are found at a load address, the likeliest first. */
 struct machine {
     uint16_t address;
-    size_t count;
+    uint16_t count;
     enum version versions[VERSION_COUNT];
 };
 
@@ -63,7 +63,7 @@ static size_t count_literals(const struct program *program, enum version version
 /* A C128 program gets a foreign address when a C64 saves it. Its two-byte tokens still tell. */
 static bool is_stray_basic_7(const struct program *program)
 {
-    return memchr(span_of(&program->text).data, 0xFE, program->text.size) &&
+    return memchr(span_of(&program->text).data, STATEMENT_PREFIX, program->text.size) &&
            count_literals(program, BASIC_7) == 0 && count_literals(program, BASIC_2) > 0 &&
            count_literals(program, BASIC_3_5) > 0;
 }
