@@ -226,7 +226,7 @@ static void check_volume(struct checkup checkup)
     heed_read_only(&checkup);
     if (checkup.check->recover) {
         repair_up_to(&checkup, PROBLEM_MARKED_FREE, checkup.repair);
-        recover(checkup.cbm, checkup.folder, checkup.repair != REPAIR_NONE, checkup.check);
+        recover_files(checkup.cbm, checkup.folder, checkup.repair != REPAIR_NONE, checkup.check);
     }
     repair_up_to(&checkup, FIRST_HARMLESS_PROBLEM, checkup.repair);
     report_left(&checkup, checkup.check->validate && try_validation(&checkup));

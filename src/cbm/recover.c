@@ -109,7 +109,7 @@ static void restore_all(struct cbm *cbm, const char *folder, struct lost lost, s
     cbm_reload(&cbm->volume);
 }
 
-void recover(struct cbm *cbm, const char *folder, bool write, struct check *check)
+void recover_files(struct cbm *cbm, const char *folder, bool write, struct check *check)
 {
     const struct lost lost = lost_search(cbm);
     if (lost.count == 0)

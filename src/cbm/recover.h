@@ -6,4 +6,4 @@
 #include "cbmfs/check.h"
 
 /* Reports each, with `folder` before its name. Unless `write`, it only says what it would do. */
-void recover(struct cbm *cbm, const char *folder, bool write, struct check *check);
+void recover_files(struct cbm *cbm, const char *folder, bool write, struct check *check);
