@@ -18,7 +18,7 @@ int command_validate(struct order *order)
     if (result == 0)
         result = validate_possible(order->cbm);
     if (result == 0)
-        validate(order->cbm);
+        validate_volume(order->cbm);
     return result;
 }
 

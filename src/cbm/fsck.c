@@ -111,7 +111,7 @@ static void run_validation(const struct checkup *checkup)
     }
     bytes_free(&line);
     diagnosis_free(&diagnosis);
-    validate(checkup->cbm);
+    validate_volume(checkup->cbm);
 }
 
 /* A problem that no run can repair for now is a note, once there is nothing else to repair. */

@@ -150,7 +150,7 @@ static bool directory_can_move(const struct cbm *cbm)
     return cbm->dir.count > 0;
 }
 
-void validate(struct cbm *cbm)
+void validate_volume(struct cbm *cbm)
 {
     alloc_settle(cbm);
     scratch_unclosed(cbm);

@@ -10,4 +10,4 @@ bool *validate_spared(struct cbm *cbm);
 int validate_possible(struct cbm *cbm);
 
 /* Scratches unclosed files, makes the BAM anew, and reloads the volume. It must be possible. */
-void validate(struct cbm *cbm);
+void validate_volume(struct cbm *cbm);
