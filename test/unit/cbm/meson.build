@@ -1,2 +1,4 @@
-tests = files('rig.c', 'traces.c')
+tests = files(
+  'damage.c', 'model.c', 'partitions.c', 'rel.c', 'rig.c', 'space.c', 'traces.c', 'variants.c',
+)
 tests += files('names.c')
