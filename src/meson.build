@@ -10,7 +10,7 @@ subdir('volume')
 subdir('tree')
 
 core = declare_dependency(
-  link_with: static_library('cbmfs', sources,
+  link_whole: static_library('cbmfs', sources,
     c_args: strict, include_directories: headers, dependencies: libraries),
   include_directories: headers,
   dependencies: libraries,

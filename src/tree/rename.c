@@ -168,7 +168,8 @@ static void change_records(const struct move *move, const struct meaning *meanin
     if (move->target)
         record_drop(move->target, node_in(move->target, move->form));
     if (move->origin)
-        record_drop(move->origin, namesake ? node_in(move->origin, move->form) : NULL);
+        record_drop(move->origin,
+                    namesake == move->origin ? node_in(move->origin, move->form) : NULL);
 
     struct entry as_typed = *entry;
     as_typed.name = move->name;

@@ -97,7 +97,7 @@ def test_random_spellings_agree_with_a_model(disk, seed):
         for stem in "abcd":
             for path in (spell(stem), disk / f".cbmfs/text/{stem}.txt"):
                 seen = (path.stat().st_size, path.read_bytes()) if path.exists() else None
-                assert seen == ((len(model[stem]), model[stem]) if stem in model else None), step
+                assert seen == ((len(model[stem]), model[stem]) if stem in model else None), (step, action, path)
         assert sorted(os.listdir(disk)) == sorted(f"{stem}.seq" for stem in model)
 
 
