@@ -171,10 +171,13 @@ static int refuse(struct image *image)
     const struct disk disk = apple_measure(image);
     const char *foreign = apple_foreign_system(&disk);
     if (foreign)
-        return fail(EMEDIUMTYPE, "an Apple %s disk; cbmfs reads only DOS 3.3 and 3.2", foreign);
+        return fail(EMEDIUMTYPE,
+                    "an Apple %s disk; cbmfs reads only DOS 3.3 and 3.2, so use a tool for %s",
+                    foreign, foreign);
     if (disk.tracks > 0)
         return fail(EMEDIUMTYPE, "the size of an Apple II disk, but no DOS catalog on track 17; "
-                                 "it may be blank, or boot a loader of its own");
+                                 "if it boots a loader of its own, run it in an emulator, "
+                                 "and if it is blank, format it with mkfs.cbmfs -f");
     if (image_hint(image) != HINT_NONE)
         return fail(EMEDIUMTYPE, "an Apple disk of %zu bytes; DOS needs 35 to 40 tracks",
                     image_contents(image).size);
