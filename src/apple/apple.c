@@ -15,6 +15,7 @@
 #include "status.h"
 #include "survey.h"
 #include "types.h"
+#include "vtoc.h"
 
 #include <errno.h>
 #include <stdio.h>
@@ -174,6 +175,9 @@ static int refuse(struct image *image)
         return fail(EMEDIUMTYPE,
                     "an Apple %s disk; cbmfs reads only DOS 3.3 and 3.2, so use a tool for %s",
                     foreign, foreign);
+    if (disk.tracks > 0 && !apple_readable(&disk, VTOC_BLOCK))
+        return fail(EMEDIUMTYPE, "an Apple II disk whose VTOC at 17/0 cannot be read; "
+                                 "it may be copy-protected, so use it in an emulator");
     if (disk.tracks > 0)
         return fail(EMEDIUMTYPE, "the size of an Apple II disk, but no DOS catalog on track 17; "
                                  "if it boots a loader of its own, run it in an emulator, "

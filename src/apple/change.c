@@ -10,42 +10,49 @@
 
 #include <string.h>
 
+/* A save, worked out but not made. Starts as {0}; the caller frees `buffer`. */
+struct draft {
+    slot_t slot;
+    struct file old;
+    struct bytes buffer;
+    struct stream stream;
+};
+
+static int make_draft(struct apple *apple, const struct save *save, struct draft *out)
+{
+    out->slot = save->slot;
+    const int result = save->slot == NO_SLOT ? catalog_find_slot(apple, &out->slot)
+                                             : apple_listed_file(apple, save->slot, &out->old);
+    if (result < 0)
+        return result;
+    return apple_stream_of_save(apple, &out->old, save, &out->buffer, &out->stream);
+}
+
 int apple_fits(struct volume *volume, const struct save *save)
 {
-    struct apple *apple = apple_of(volume);
-    struct file old = {0};
-    struct bytes buffer = {0};
-    struct stream stream;
-    slot_t slot = save->slot;
-    int result =
-        slot == NO_SLOT ? catalog_find_slot(apple, &slot) : apple_listed_file(apple, slot, &old);
+    struct draft draft = {0};
+    int result = make_draft(apple_of(volume), save, &draft);
     if (result == 0)
-        result = apple_stream_of_save(apple, &old, save, &buffer, &stream);
-    if (result == 0)
-        result = apple_stream_fits(apple, &old, &stream);
-    bytes_free(&buffer);
+        result = apple_stream_fits(apple_of(volume), &draft.old, &draft.stream);
+    bytes_free(&draft.buffer);
     return result;
 }
 
 int apple_save(struct volume *volume, const struct save *save, slot_t *slot)
 {
     struct apple *apple = apple_of(volume);
-    struct file old = {0};
-    struct bytes buffer = {0};
-    struct stream stream;
-    slot_t place = save->slot;
-    int result =
-        place == NO_SLOT ? catalog_take_slot(apple, &place) : apple_listed_file(apple, place, &old);
-    if (result == 0)
-        result = apple_stream_of_save(apple, &old, save, &buffer, &stream);
-    if (result == 0)
-        result = apple_store(apple, place, &old, &stream);
+    struct draft draft = {0};
+    int result = make_draft(apple, save, &draft);
     if (result == 0) {
-        catalog_set_name(apple, place, &save->name, save->locked);
-        apple_survey(apple);
-        *slot = place;
+        catalog_take_slot(apple, draft.slot);
+        result = apple_store(apple, draft.slot, &draft.old, &draft.stream);
     }
-    bytes_free(&buffer);
+    if (result == 0) {
+        catalog_set_name(apple, draft.slot, &save->name, save->locked);
+        apple_survey(apple);
+        *slot = draft.slot;
+    }
+    bytes_free(&draft.buffer);
     return result;
 }
 

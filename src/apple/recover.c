@@ -155,7 +155,7 @@ static void rebuild_entry(struct apple *apple, struct check *check, struct block
     if (!apple_is_abandoned(apple, start))
         return;
     slot_t slot;
-    if (catalog_take_slot(apple, &slot) < 0) {
+    if (catalog_find_slot(apple, &slot) < 0) {
         check_report(check, FINDING_NOTE, "no slot is free for the file whose list is at %u/%u",
                      start.track, start.sector);
         return;
@@ -165,6 +165,7 @@ static void rebuild_entry(struct apple *apple, struct check *check, struct block
     snprintf(name, sizeof name, "RECOVERED-%u-%u", start.track, start.sector);
     memset(file.name.bytes, PADDING, NAME_BYTES);
     append_to_name(file.name.bytes, name);
+    catalog_take_slot(apple, slot);
     bring_back(apple, check, slot, file, "recovered");
 }
 

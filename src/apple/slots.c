@@ -47,10 +47,8 @@ int catalog_find_slot(const struct apple *apple, slot_t *out)
     return 0;
 }
 
-int catalog_take_slot(struct apple *apple, slot_t *out)
+void catalog_take_slot(struct apple *apple, slot_t slot)
 {
-    const int result = catalog_find_slot(apple, out);
-    if (result == 0 && *out == apple->catalog_end && *out + 1 < catalog_slots(apple))
-        catalog_edit(apple, *out + 1)[ENTRY_LIST] = NEVER_USED;
-    return result;
+    if (slot == apple->catalog_end && slot + 1 < catalog_slots(apple))
+        catalog_edit(apple, slot + 1)[ENTRY_LIST] = NEVER_USED;
 }

@@ -14,5 +14,5 @@ slot_t catalog_free_slots(const struct apple *apple);
 /* The slot that DOS gives a new file: the first that is deleted or never used. */
 int catalog_find_slot(const struct apple *apple, slot_t *out);
 
-/* Finds that slot for the caller to fill, and sees that the catalog still ends. */
-int catalog_take_slot(struct apple *apple, slot_t *out);
+/* Sees that the catalog still ends once the caller has filled this slot. */
+void catalog_take_slot(struct apple *apple, slot_t slot);
