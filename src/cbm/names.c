@@ -213,9 +213,11 @@ static int parse(char *text, enum form form, bool folder, struct spelling *out)
     memset(out->name.bytes, NAME_PAD, sizeof out->name.bytes);
     const int result = decode_field(alphabet_of(out->name.type), span_of_string(text),
                                     out->name.bytes, NAME_LENGTH);
-    /* DOS compares a name up to its first $A0, so "GAME" also finds "GAME",8,1. */
+    /* DOS compares a name up to its first $A0, so "GAME" also finds "GAME",8,1. A name that
+     * itself has text behind an $A0 means just that entry, or copying it would replace another. */
     const size_t length = name_unpadded(out->name.bytes, NAME_LENGTH).size;
-    out->stem = length > 0 && length < NAME_LENGTH ? length + 1 : 0;
+    const bool plain = !memchr(out->name.bytes, NAME_PAD, length);
+    out->stem = plain && length > 0 && length < NAME_LENGTH ? length + 1 : 0;
     return result;
 }
 

@@ -166,6 +166,13 @@ def test_text_behind_a_shifted_space_is_found_unless_there_is_an_exact_match(ima
         assert (disk / "demo.prg").read_bytes() == b"exact"
 
 
+def test_a_name_with_text_behind_a_shifted_space_finds_only_itself(disk):
+    files = {"game%A0,8%A0,1.prg": b"first", "game%A0,8.prg": b"second"}
+    for name, data in files.items():
+        (disk / name).write_bytes(data)
+    assert contents(disk) == files
+
+
 SPELLINGS = ["game", "game.prg", "GAME.PRG", "%47ame.prg"]
 
 
