@@ -39,13 +39,13 @@ empty, so it does not boot.
 :< *Other models*
 |  d64
 :  1541
-:  1570, 2031, 4040; with 40 tracks: speeddos, dolphindos, prologicdos
+:  2031, 4040; with 40 tracks: speeddos, dolphindos, prologicdos
 |  d67
 :  2040
 :  -
 |  d71
 :  1571
-:  -
+:  with one side: 1570
 |  d81
 :  1581
 :  -

@@ -42,9 +42,9 @@ def test_a_bad_mount_option(image, point, option):
 @pytest.mark.parametrize(
     "make, cause",
     [
-        (lambda path: None, "No such file"),
+        (lambda path: None, "no such file"),
         (lambda path: path.touch(), "empty"),
-        (lambda path: path.write_bytes(noise(5000)), "not"),
+        (lambda path: path.write_bytes(noise(5000)), "mkfs.cbmfs"),
         (lambda path: (path.touch(), os.truncate(path, 65 << 20)), "64 MiB"),
         (os.mkfifo, "file"),
     ],

@@ -9,7 +9,7 @@ from harness import Mount, assert_refusal, assert_sound, contents, free_blocks, 
 # The model, the extensions that mean it, the image's size, blocks free.
 MODELS = [
     ("1541", "d64 D64", 174848, 664),
-    ("1570", "", 174848, 664),
+    ("1570", "", 349696, 664),
     ("2031", "", 174848, 664),
     ("4040", "", 174848, 664),
     ("speeddos", "", 196608, 749),
@@ -74,7 +74,7 @@ def test_a_mounted_image_is_not_overwritten(disk):
         (["-n", "café"], "a.d64", "é"),
         (["-i", "abcdef"], "a.d64", "ID"),
         (["b.d64"], "a.d64", "one image"),
-        ([], "nowhere/a.d64", "No such file"),
+        ([], "nowhere/a.d64", "folder"),
     ],
     ids=ascii,
 )

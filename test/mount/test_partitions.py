@@ -4,8 +4,8 @@ import os
 from errno import EEXIST, ENOSPC, ENOTEMPTY
 
 import pytest
-from disks import CBM, COUNT, START, Disk
-from harness import Mount, assert_sound, contents, free_blocks, fsck, mkfs, noise, refused, run
+from disks import CBM, COUNT, START, Disk, changed_blocks
+from harness import Mount, assert_sound, contents, free_blocks, fsck, mkfs, noise, opened, refused, run
 
 FILES = {
     "game.prg": noise(9000),
@@ -92,21 +92,35 @@ def test_a_raw_partition_is_consecutive_blocks(d81):
     assert raw.data[raw.index(*entry.start) * 256 :][:1024] == (d81 / "boot.cbm").read_bytes() == expected
 
 
-@pytest.mark.parametrize("start, count", [(71, 400), (78, 400), (38, 200), (200, 120)], ids=["itself", "off the end", "directory", "off the disk"])
-def test_a_partition_that_cannot_be_neither_loops_nor_is_written(tmp_path, start, count):
+def misplace(tmp_path, start, count):
+    """Makes the folders a and a/b, on tracks 71-80 and within them, and moves b."""
     with Mount(mkfs(tmp_path / "a.d81")) as disk:
         (disk / "a/b").mkdir(parents=True)
     with Disk(disk.image) as raw:
         raw.directory = (71, 3)
         entry = raw.entry(b"B").raw
         entry[START], entry[COUNT : COUNT + 2] = start, count.to_bytes(2, "little")
-    with Mount(disk.image) as disk:
-        assert len(run("find", disk.root).stdout.splitlines()) == 3
-        [inner] = (disk / "a").iterdir()
-        with pytest.raises(OSError), open(inner / "x.prg" if inner.is_dir() else inner, "ab" if inner.is_dir() else "r+b") as file:
-            file.write(b"x")
-    assert disk.image.read_bytes() == raw.data
-    assert fsck(disk.image).returncode == 4
+    return raw
+
+
+@pytest.mark.parametrize("start", [71, 200], ids=["in itself", "off the disk"])
+def test_a_partition_that_starts_where_none_can_is_art(tmp_path, start):
+    raw = misplace(tmp_path, start, 400)
+    with Mount(raw.path) as disk:
+        assert contents(disk) == {"a": {"b.cbm": b""}}
+        (disk / "a/b.cbm").unlink()
+    assert changed_blocks(raw.data, raw.path.read_bytes()) == [raw.index(71, 3)]
+
+
+@pytest.mark.parametrize("start", [78, 38], ids=["off the end", "over the directory"])
+def test_a_partition_that_leaves_its_parent_is_not_written_through(tmp_path, start):
+    raw = misplace(tmp_path, start, 200)
+    with Mount(raw.path) as disk:
+        assert os.listdir(disk / "a") == ["b.cbm"]
+        with pytest.raises(OSError), opened(disk / "a/b.cbm", os.O_WRONLY) as file:
+            os.write(file, b"x")
+    assert raw.path.read_bytes() == raw.data
+    assert fsck(raw.path).returncode == 4
 
 
 @pytest.mark.parametrize("format", ["d64", "d71", "d80", "d81", "d82", "d90"])
