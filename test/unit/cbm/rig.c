@@ -2,8 +2,6 @@
 
 #include "random.h"
 
-#include "cbmfs/dos.h"
-
 #include <zlib.h>
 
 struct bytes rig_image(const char *model)
