@@ -22,6 +22,7 @@ static int middle(const struct cbm *cbm)
 /* Takes the first usable sector of a row from `step` past `sector` upwards, or else its lowest. */
 static struct block take(struct cbm *cbm, const struct bam_row *row, uint32_t sector, uint32_t step)
 {
+    assert(row->sectors > 0);
     sector += step;
     if (sector >= row->sectors) {
         sector %= row->sectors;

@@ -127,7 +127,7 @@ static const struct drive drives[] = {
      .bam = {BAM(1, 40, 40, 1, 16, 6), BAM(41, 80, 40, 2, 16, 6)}, .label_offset = 4,
      .label_size = 25, .dos_type = "3D", .version = 'D', .version_block = {40, 0},
      .interleave = 1, .directory_interleave = 1, .has_rel = true, .has_super_side_sector = true,
-     .super_follows_side = true, .has_partitions = true, .recognises = has_1581_links},
+     .has_partitions = true, .recognises = has_1581_links},
 
     {.models = {"8050", "d80"}, .title = "8050 disk (D80)",
      DOS_2C(77),

@@ -72,7 +72,6 @@ struct drive {
     uint8_t interleave, directory_interleave;
     bool has_rel;
     bool has_super_side_sector;
-    bool super_follows_side; /* it is allocated after the side sector, not after the data block */
     bool has_partitions;
     bool leaves_replacement; /* `@:` does not clear ENTRY_REPLACEMENT */
 

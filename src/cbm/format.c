@@ -148,8 +148,8 @@ static void write_bam_entries(struct cbm *cbm)
     if (drive->layout == LAYOUT_D90)
         hard_load_bad_list(cbm, &used, &used);
     else if (drive->has_spare_track)
-        for (uint8_t sector = 0; sector < track_sectors(cbm, drive->spare_track); sector++)
-            block_list_add(&used, (struct block){drive->spare_track, sector});
+        for (uint32_t sector = 0; sector < track_sectors(cbm, drive->spare_track); sector++)
+            block_list_add(&used, (struct block){drive->spare_track, (uint8_t)sector});
 
     for (uint32_t i = 0; i < cbm->bam.row_count; i++)
         bam_clear(cbm, &cbm->bam.rows[i]);

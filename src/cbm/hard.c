@@ -103,7 +103,8 @@ static struct block bam_block_for(const struct cbm *cbm, uint32_t first)
 
 static void format_bam(struct cbm *cbm)
 {
-    const uint32_t step = BAM_BLOCK_ROWS * cbm->drive->head_sectors / track_sectors(cbm, 0);
+    const uint32_t heads = drive_sectors(cbm->drive, 0) / cbm->drive->head_sectors;
+    const uint32_t step = BAM_BLOCK_ROWS / heads;
     for (uint32_t first = 0; first <= cbm->last_track; first += step) {
         uint8_t data[SECTOR_SIZE] = {0};
         put_block(data + BAM_NEXT, bam_block_for(cbm, first + step));

@@ -195,8 +195,7 @@ static void write_super(struct cbm *cbm, const struct rel_blocks *blocks)
     block_write(cbm, blocks->super, data);
 }
 
-/* Takes what data block number `index` calls for. Each block follows that one, or the one before.
- */
+/* Takes data block number `index` and the side sectors that it calls for, which follow it. */
 static void take_for(struct draft *draft, struct rel_blocks *blocks, size_t index, bool super)
 {
     if (index == blocks->data.count)
@@ -206,8 +205,7 @@ static void take_for(struct draft *draft, struct rel_blocks *blocks, size_t inde
     if (index / SIDE_POINTERS == blocks->sides.count)
         block_list_add(&blocks->sides, draft_take_after(draft, data));
     if (super && blocks->super.track == 0)
-        blocks->super = draft_take_after(
-            draft, draft->cbm->drive->super_follows_side ? blocks->sides.at[0] : data);
+        blocks->super = draft_take_after(draft, data);
     draft_place(draft);
 }
 

@@ -25,7 +25,7 @@ static size_t any_size(struct model *model)
 {
     const size_t room = (rig_space(model->volume).free_blocks + 2) * FULL;
     const size_t sizes[] = {below(model, 600), below(model, 5) * FULL, below(model, room / 4 + 1),
-                            room - below(model, 2) * 2 * FULL};
+                            room - 2 * FULL * below(model, 2)};
     return sizes[below(model, COUNT_OF(sizes))];
 }
 

@@ -88,6 +88,16 @@ Test(rel, one_record_changes_only_its_blocks)
     rig_close(volume);
 }
 
+Test(rel, the_super_side_sector_follows_the_data_block_and_not_the_side_sector)
+{
+    struct volume *volume = rig_fresh("1581");
+    rig_write(volume, "a.prg", 38 * FULL, 1);
+    rig_write(volume, "b.254.rel", FULL, 2);
+    cr_assert_eq(rig_peek(volume, (struct block){40, 3}, 32 + 21), 38);
+    cr_assert_eq(rig_peek(volume, (struct block){40, 3}, 32 + 22), 39);
+    rig_close(volume);
+}
+
 Test(rel, a_cut_leaves_what_writing_the_shorter_file_would)
 {
     struct volume *cut = rig_fresh("1581"), *written = rig_fresh("1581");
