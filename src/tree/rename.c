@@ -201,13 +201,13 @@ static int plan(struct file *file, struct folder *to, const struct meaning *mean
         .number = namesake ? namesake->number : meaning->spelling.number,
         .form = meaning->form,
     };
-    if (namesake)
-        return out->target && !record_is_hidden(namesake)
-                   ? file_unlocked(file_of(namesake, meaning->form))
-                   : 0;
     if (origin && meaning->spelling.any_detail && origin->entry.name.type == out->name.type)
         out->name.detail = origin->entry.name.detail;
-    return folder_name_free(to, &meaning->spelling, origin);
+    if (!namesake)
+        return folder_name_free(to, &meaning->spelling, origin);
+    if (!out->target || record_is_hidden(namesake))
+        return 0;
+    return file_unlocked(file_of(namesake, meaning->form));
 }
 
 static int move_to_disk(struct file *file, struct folder *to, const char *name)
@@ -224,7 +224,7 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
     if (result < 0)
         return result;
 
-    const uint64_t version = image_version(disk->image);
+    const bool put_back = move.origin == meaning.record && is_verbatim(&move);
     image_begin(disk->image);
     result = image_end(disk->image, change_disk(&move, &entry));
     if (result < 0) {
@@ -236,7 +236,7 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
     if (file->parked && !move.origin)
         record_unpark(file->parked);
     change_records(&move, &meaning, name, &entry);
-    if (image_version(disk->image) != version) /* a backup put back leaves the refusal's status */
+    if (!put_back) /* after a failed save, whose reason must stay in the status */
         disk_succeeded(disk, (struct dos_status){0});
     return 0;
 }
