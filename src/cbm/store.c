@@ -1,13 +1,10 @@
 #include "store.h"
 
 #include "alloc.h"
-#include "chain.h"
 #include "owner.h"
 #include "partition.h"
 
 #include <assert.h>
-#include <errno.h>
-#include <stdlib.h>
 #include <string.h>
 
 struct block draft_take_after(struct draft *draft, struct block from)
@@ -27,20 +24,6 @@ void draft_place(struct draft *draft)
     if (draft->slot == NO_SLOT)
         dir_find_slot(draft->cbm, &draft->slot);
     assert(draft->slot != NO_SLOT);
-}
-
-struct block draft_chain(struct draft *draft, struct span data)
-{
-    const size_t count = chain_blocks_for(data.size);
-    struct block *blocks = allocate(count, sizeof *blocks);
-    for (size_t i = 0; i < count; i++) {
-        blocks[i] = draft_take(draft);
-        draft_place(draft);
-    }
-    chain_write(draft->cbm, blocks, data);
-    const struct block start = blocks[0];
-    free(blocks);
-    return start;
 }
 
 int store_fits(struct cbm *cbm, slot_t slot, size_t blocks)

@@ -21,9 +21,6 @@ struct block draft_take_after(struct draft *draft, struct block from);
 /* Gives a new file its slot, if it has none yet. DOS does so once OPEN has taken its blocks. */
 void draft_place(struct draft *draft);
 
-/* Takes blocks for a chain that holds `data`, writes it, and returns its start. */
-struct block draft_chain(struct draft *draft, struct span data);
-
 /* Takes no more blocks than were asked for. It cannot fail. */
 typedef void draft_builder(struct draft *draft, const void *context);
 
