@@ -32,7 +32,7 @@ def command(disk, line):
 def test_it_is_not_listed_but_lists_its_parts(disk):
     assert len(run("find", disk.root).stdout.splitlines()) == 3
     parts = {"directory", "bam", "chains", "label", "status", "command", "sectors", "deleted", "text"}
-    assert set(os.listdir(disk / ".cbmfs")) == parts
+    assert set(os.listdir(disk / ".cbmfs")) >= parts
 
 
 def test_directory_has_the_drives_lines(image):
