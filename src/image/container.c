@@ -142,6 +142,7 @@ void container_free(struct container *container)
 {
     bytes_free(&container->packed);
     bytes_free(&container->plain);
+    bytes_free(&container->cuts);
     bytes_free(&container->unreadable);
 }
 

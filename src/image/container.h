@@ -5,6 +5,7 @@
 
 struct container {
     struct bytes packed; /* the host file, if that is gzip or raw tracks; else empty */
+    struct bytes cuts;   /* see gzip_repack() */
     struct bytes plain;  /* the host file, unpacked or decoded */
     size_t offset, size; /* of the contents in `plain` */
     enum image_hint hint;

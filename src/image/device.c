@@ -61,12 +61,12 @@ static int host_sync(int file)
     return fsync(file) == 0 || errno == EINVAL ? 0 : -errno;
 }
 
-/* The descriptor may be one for paths only. */
+/* The descriptor may be one for paths only, and the folder unreadable or removed. */
 static int host_sync_folder(int folder)
 {
     const int readable = openat(folder, ".", O_RDONLY | O_CLOEXEC);
     if (readable < 0)
-        return errno == EACCES ? 0 : -errno;
+        return errno == EACCES || errno == ENOENT ? 0 : -errno;
     const int result = host_sync(readable);
     close(readable);
     return result;

@@ -16,6 +16,13 @@ enum {
     TRAILER_SIZE = 8,
     LEAST_STEP = 4096,
     BEST_RATIO = 1032, /* deflate cannot do better */
+    SEGMENT_SIZE = 32 << 10,
+    FLUSH_ROOM = 16,
+};
+
+/* Where a segment lies in the packed file. */
+struct cut {
+    size_t start, size;
 };
 
 bool gzip_matches(struct span file)
@@ -80,28 +87,70 @@ static size_t header_size(struct span file)
     return size;
 }
 
-static void append_trailer(struct span plain, struct bytes *out)
+/* The stream ends with an empty last block. */
+static void append_trailer(const struct change *change, struct bytes *out)
 {
+    static const uint8_t LAST_BLOCK[] = {0x03, 0x00};
     uint8_t trailer[TRAILER_SIZE];
-    put32(trailer, (uint32_t)crc32_z(0, plain.data, plain.size));
-    put32(trailer + 4, (uint32_t)plain.size);
+    put32(trailer, (uint32_t)crc32_z(0, change->file, change->new_size));
+    put32(trailer + 4, (uint32_t)change->new_size);
+    bytes_append(out, LAST_BLOCK, sizeof LAST_BLOCK);
     bytes_append(out, trailer, sizeof trailer);
 }
 
-int gzip_repack(struct span old, struct span plain, struct bytes *out)
+/* A full flush ends on a byte, and lets nothing after it refer to what came before. */
+static bool append_segment(z_stream *stream, struct span plain, struct bytes *out)
+{
+    const size_t start = out->size;
+    deflateReset(stream);
+    bytes_resize(out, start + deflateBound(stream, plain.size) + FLUSH_ROOM);
+    stream->next_in = plain.data;
+    stream->avail_in = (uInt)plain.size;
+    stream->next_out = out->data + start;
+    stream->avail_out = (uInt)(out->size - start);
+    const bool whole = deflate(stream, Z_FULL_FLUSH) == Z_OK && stream->avail_out > 0;
+    bytes_resize(out, start + stream->total_out);
+    return whole;
+}
+
+static bool touches(const struct change *change, size_t offset)
+{
+    for (const struct run *run = change->runs; run < change->runs + change->count; run++)
+        if (run->offset < offset + SEGMENT_SIZE && run->offset + run->size > offset)
+            return true;
+    return false;
+}
+
+static bool append_segments(z_stream *stream, struct span old, const struct change *change,
+                            struct bytes *list, struct bytes *out)
+{
+    const struct span plain = {change->file, change->new_size};
+    const bool known = list->size > 0;
+    bytes_resize(list, howmany(plain.size, SEGMENT_SIZE) * sizeof(struct cut));
+    struct cut *cut = (void *)list->data;
+    for (size_t offset = 0; offset < plain.size; offset += SEGMENT_SIZE, cut++) {
+        const size_t start = out->size;
+        if (known && !touches(change, offset))
+            bytes_append(out, old.data + cut->start, cut->size);
+        else if (!append_segment(stream, span_window(plain, offset, SEGMENT_SIZE), out))
+            return false;
+        *cut = (struct cut){start, out->size - start};
+    }
+    return true;
+}
+
+int gzip_repack(struct span old, const struct change *change, struct bytes *cuts, struct bytes *out)
 {
     const size_t header = header_size(old);
-    z_stream stream = {.next_in = plain.data, .avail_in = (uInt)plain.size};
+    z_stream stream = {0};
     if (header == 0 || deflateInit2(&stream, Z_DEFAULT_COMPRESSION, Z_DEFLATED, RAW_WINDOW,
                                     MEMORY_LEVEL, Z_DEFAULT_STRATEGY) != Z_OK)
         return fail(ENOMEM, "out of memory");
     bytes_append(out, old.data, header);
-    bytes_resize(out, header + deflateBound(&stream, plain.size));
-    stream.next_out = out->data + header;
-    stream.avail_out = (uInt)(out->size - header);
-    const int status = deflate(&stream, Z_FINISH);
-    bytes_resize(out, header + stream.total_out);
+    const bool packed = append_segments(&stream, old, change, cuts, out);
     deflateEnd(&stream);
-    append_trailer(plain, out);
-    return status == Z_STREAM_END ? 0 : fail(EIO, "cannot pack the image");
+    append_trailer(change, out);
+    if (out->size > IMAGE_SIZE_LIMIT)
+        return fail(EFBIG, "the packed image would be larger than 64 MiB");
+    return packed ? 0 : fail(EIO, "cannot pack the image");
 }

@@ -122,20 +122,24 @@ uint8_t *image_edit(struct image *image, size_t offset, size_t size)
     return container->plain.data + container->offset + offset;
 }
 
-static int commit_packed(struct image *image)
+static int commit_packed(struct image *image, const struct change *edits)
 {
     struct container *container = &image->container;
     struct bytes packed = {0};
-    int result = gzip_repack(span_of(&container->packed), span_of(&container->plain), &packed);
+    int result = gzip_repack(span_of(&container->packed), edits, &container->cuts, &packed);
     if (result == 0) {
         struct change change = change_between(span_of(&container->packed), span_of(&packed));
         result = store_commit(image->store, &change);
         change_free(&change);
     }
-    bytes_free(result == 0 ? &container->packed : &packed);
-    if (result == 0)
-        container->packed = packed;
-    return result;
+    if (result < 0) {
+        bytes_free(&packed);
+        bytes_free(&container->cuts);
+        return result;
+    }
+    bytes_free(&container->packed);
+    container->packed = packed;
+    return 0;
 }
 
 static int write_out(struct image *image, struct change *change)
@@ -145,7 +149,7 @@ static int write_out(struct image *image, struct change *change)
         return fail(EROFS, "%s", reason);
     if (!image->store)
         return 0;
-    return image->container.packed.size > 0 ? commit_packed(image)
+    return image->container.packed.size > 0 ? commit_packed(image, change)
                                             : store_commit(image->store, change);
 }
 

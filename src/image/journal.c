@@ -246,7 +246,7 @@ static bool has_its_name(const struct journal *journal)
 static int unlink_or_empty(const struct journal *journal)
 {
     int result = has_its_name(journal) ? device->remove(journal->place, journal->name) : 0;
-    if (result == 0)
+    if (result == 0 || result == -ENOENT)
         return device->sync_folder(journal->place);
     if (result != -EACCES && result != -EPERM)
         return result;

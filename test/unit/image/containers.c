@@ -82,6 +82,23 @@ Test(containers, a_commit_keeps_the_header_and_the_inode)
     }
 }
 
+Test(containers, gzip_holds_every_commit_though_only_segments_are_packed_again)
+{
+    enum { SEGMENT = 32 << 10 };
+    bytes_resize(&original, (size_t)4 * SEGMENT + 1);
+    put_image(WRAP_GZIP);
+    struct image *image = must_open(IMAGE, IMAGE_WRITE);
+    for (size_t edge = SEGMENT; edge < original.size; edge += SEGMENT) {
+        for (size_t offset = edge - 1; offset <= edge; offset++) {
+            cr_assert_eq(commit_byte(image, offset, 0xEE), 0);
+            struct bytes seen = contents_without_recovery(IMAGE);
+            cr_assert(span_equal(span_of(&seen), image_contents(image)));
+            bytes_free(&seen);
+        }
+    }
+    must_close(image);
+}
+
 enum { FORMAT = 0x0C, FLAGS = 0x10, BLOCKS = 0x14, OFFSET = 0x18, LENGTH = 0x1C };
 
 /* 1024 bytes of disk and a comment, with one field of the header set. */
