@@ -1,6 +1,7 @@
+subdir('support')
+subdir('measure')
 criterion = dependency('criterion', required: get_option('tests'))
 if criterion.found()
-  subdir('support')
   subdir('unit')
 endif
 if get_option('fuzzers')

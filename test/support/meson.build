@@ -1,8 +1,9 @@
 support = declare_dependency(include_directories: include_directories('.'))
 
-# A scratch folder, and a device that refuses calls and cuts the power.
+# Sample disks, a scratch folder, and a device that refuses calls and cuts the power.
 host_support = declare_dependency(
-  link_with: static_library('host-support', 'scratch.c', 'tape.c', 'test_device.c',
-    include_directories: include_directories('../../src'), dependencies: core),
+  link_with: static_library('host-support', 'sample.c', 'scratch.c', 'tape.c', 'test_device.c',
+    include_directories: include_directories('../../src'), dependencies: core,
+    build_by_default: false),
   include_directories: include_directories('.', '../../src'),
 )

@@ -13,6 +13,7 @@
 #include <unistd.h>
 
 static char *root;
+static char *start;
 static char *logged;
 static size_t logged_size;
 static FILE *real_stderr;
@@ -20,7 +21,7 @@ static FILE *real_stderr;
 static void require(bool success, const char *path)
 {
     if (!success) {
-        stderr = real_stderr;
+        stderr = real_stderr ? real_stderr : stderr;
         err(EXIT_FAILURE, "%s", path);
     }
 }
@@ -28,6 +29,7 @@ static void require(bool success, const char *path)
 void scratch_enter(void)
 {
     real_stderr = stderr;
+    start = getcwd(NULL, 0);
     root = string_format("%s/cbmfs-XXXXXX", access("/dev/shm", W_OK) == 0 ? "/dev/shm" : "/tmp");
     require(mkdtemp(root) && chdir(root) == 0 && setenv("XDG_STATE_HOME", root, 1) == 0, root);
     stderr = open_memstream(&logged, &logged_size);
@@ -41,6 +43,8 @@ void scratch_leave(void)
     scratch_clear(root);
     rmdir(root);
     free(root);
+    require(chdir(start) == 0, start);
+    free(start);
 }
 
 bool scratch_logged(const char *words)

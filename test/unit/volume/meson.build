@@ -1,1 +1,2 @@
 tests = files('picture.c')
+tests += files('power.c')
