@@ -12,3 +12,9 @@ foreach name, writer : {'tracks': 'track_writer.c', 'zip': 'zip_writer.c'}
   executable('fuzz-' + name, name + '.c', '../unit/image' / writer,
     dependencies: core, link_args: '-fsanitize=fuzzer')
 endforeach
+
+# These damage a sample disk, or its journal.
+foreach name : ['open', 'read', 'write', 'fsck', 'journal']
+  executable('fuzz-' + name, name + '.c', 'damaged.c',
+    dependencies: [core, host_support], link_args: '-fsanitize=fuzzer')
+endforeach
