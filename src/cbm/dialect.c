@@ -2,11 +2,11 @@
 
 enum { SERIAL_COMMAND = 41, IEEE_COMMAND = 58 };
 
-const struct dialect dialect_1541 = {.banner = "CBM DOS V2.6 1541",
-                                     .longest_command = SERIAL_COMMAND};
+const struct dialect dialect_1541 = {
+    .banner = "CBM DOS V2.6 1541", .longest_command = SERIAL_COMMAND, .lists_dos_1 = true};
 
-const struct dialect dialect_1571 = {.banner = "CBM DOS V3.0 1571",
-                                     .longest_command = SERIAL_COMMAND};
+const struct dialect dialect_1571 = {
+    .banner = "CBM DOS V3.0 1571", .longest_command = SERIAL_COMMAND, .lists_dos_1 = true};
 
 const struct dialect dialect_1581 = {.banner = "COPYRIGHT CBM DOS V10 1581",
                                      .longest_command = SERIAL_COMMAND,
@@ -14,11 +14,14 @@ const struct dialect dialect_1581 = {.banner = "COPYRIGHT CBM DOS V10 1581",
 
 const struct dialect dialect_2040 = {.banner = "DOS MISMATCH", .longest_command = IEEE_COMMAND};
 
-const struct dialect dialect_8050 = {
-    .banner = "CBM DOS V2.7", .longest_command = IEEE_COMMAND, .long_status = true};
+const struct dialect dialect_8050 = {.banner = "CBM DOS V2.7",
+                                     .longest_command = IEEE_COMMAND,
+                                     .long_status = true,
+                                     .lists_dos_1 = true};
 
 const struct dialect dialect_d90 = {.banner = "CBM DOS V3.0",
                                     .longest_command = IEEE_COMMAND,
                                     .long_status = true,
                                     .tight_listing = true,
-                                    .compacts_directory = true};
+                                    .compacts_directory = true,
+                                    .lists_dos_1 = true};

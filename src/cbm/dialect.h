@@ -9,6 +9,7 @@ struct dialect {
     uint8_t longest_command; /* in bytes */
     bool long_status;        /* its numbers can have three digits, and the drive's follows */
     bool matches_tail;       /* in a pattern, what follows `*` has to end the name */
+    bool lists_dos_1;        /* a header without a DOS type is listed as DOS 1's */
     bool tight_listing;      /* no space follows a block count of four or more digits */
     bool compacts_directory; /* `V` moves the entries up */
 };

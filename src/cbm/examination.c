@@ -272,6 +272,8 @@ static void examine_entry(struct examination *exam, const struct member *member)
     if (!is_art(&patient)) {
         trace_parts(&patient);
         check_entry(&patient);
+    } else if (patient.survey.kind != KIND_ART) {
+        share_tail(&patient, start);
     } else if (start.track != 0 && !block_valid(exam->cbm, start) && !may_be_art(patient.entry)) {
         add(&patient, (struct problem){.kind = PROBLEM_NO_START, .fault.at = start});
     }
@@ -287,17 +289,23 @@ static struct block block_to_change(const struct cbm *cbm, const struct problem 
     return problem->fault.from;
 }
 
-/* A cut or a whole copy is the same to all who follow the link; any other change is not. */
+/* A whole copy, or a cut where the chain ends anyway, is the same to all who follow the link. */
+static bool is_neutral(const struct cbm *cbm, const struct problem *problem)
+{
+    if (problem->fault.from.track == 0)
+        return false;
+    if (problem->kind == PROBLEM_BROKEN)
+        return problem->fault.kind != FAULT_LOOP;
+    return dir_kind(cbm, problem->member->slot) != KIND_REL;
+}
+
 static bool harms_others(const struct examination *exam, const struct problem *problem,
                          struct block block)
 {
     const struct block_record *record = record_of(exam, block);
     if (record->owner && dir_kind(exam->cbm, record->owner->slot) == KIND_PARTITION)
         return true;
-    const bool neutral =
-        problem->fault.from.track != 0 &&
-        (problem->kind == PROBLEM_BROKEN || dir_kind(exam->cbm, problem->member->slot) != KIND_REL);
-    return record->shared && !neutral;
+    return record->shared && !is_neutral(exam->cbm, problem);
 }
 
 /* What can only be told once all entries have been traced. */

@@ -9,7 +9,7 @@
 
 enum {
     CONTROL_GLYPH = 0x00B7, /* a middle dot */
-    LABEL_TAIL = 5,         /* from the ID to the end of the DOS type */
+    LABEL_FORMAT = LABEL_DOS_TYPE + 1,
     UNSHIFTED = 0x7F,
 };
 
@@ -38,7 +38,9 @@ static void list_header(const struct cbm *cbm, struct bytes *out)
     bytes_puts(out, "0 \"");
     put_codes(out, label + LABEL_NAME, NAME_LENGTH);
     bytes_puts(out, "\" ");
-    put_codes(out, label + LABEL_ID, LABEL_TAIL);
+    put_codes(out, label + LABEL_ID, LABEL_FORMAT - LABEL_ID);
+    const bool dos_1 = label[LABEL_FORMAT] == NAME_PAD && cbm->drive->dialect->lists_dos_1;
+    put_code(out, dos_1 ? '1' : label[LABEL_FORMAT]);
     end_line(out);
 }
 

@@ -2,3 +2,6 @@ tests = files(
   'damage.c', 'model.c', 'partitions.c', 'rel.c', 'rig.c', 'space.c', 'traces.c', 'variants.c',
 )
 tests += files('names.c')
+tests += files(
+  'commands.c', 'findings.c', 'fsck.c', 'fsck_random.c', 'geos.c', 'recovery.c',
+)

@@ -1,0 +1,165 @@
+/* Scratched files, and fsck's search for lost ones. */
+#include "findings.h"
+
+static const struct check recovering = {.repair = REPAIR_SAFE, .recover = true};
+
+struct listing {
+    struct volume *volume;
+    struct bytes text;
+};
+
+static void list_one(void *context, const struct entry *entry)
+{
+    struct listing *listing = context;
+    struct bytes data = {0};
+    char name[SPELLING_SIZE];
+    listing->volume->ops->spell(&entry->name, 1, FORM_PLAIN, name);
+    cr_assert_eq(listing->volume->ops->read_deleted(listing->volume, entry->slot, &data), 0);
+    cr_assert_eq(data.size, entry->size);
+    bytes_printf(&listing->text, "%s %zu;", name, data.size);
+    bytes_free(&data);
+}
+
+static void expect_deleted(struct volume *volume, const char *expected)
+{
+    struct listing listing = {.volume = volume};
+    volume_ready(volume)->list_deleted(volume, list_one, &listing);
+    cr_assert_str_eq(bytes_string(&listing.text), expected);
+    bytes_free(&listing.text);
+}
+
+static int undelete(struct volume *volume, slot_t slot, const char *text)
+{
+    const struct name name = rig_name(text, false);
+    return volume_undelete(volume, slot, &name);
+}
+
+static struct volume *one_of_each(const char *model)
+{
+    struct volume *volume = rig_fresh(model);
+    struct bytes geos = findings_convert("g", (size_t[]){300, 1}, 2);
+    rig_write(volume, "a.prg", 600, 1);
+    cr_assert_eq(rig_save(volume, "t.seq", span_of_string("HELLO\r"), false), 0);
+    rig_write(volume, "r.100.rel", 500, 2);
+    cr_assert_eq(rig_save(volume, "g.cvt", span_of(&geos), false), 0);
+    bytes_free(&geos);
+    return volume;
+}
+
+Test(deleted, every_kind_of_file_comes_back_as_it_was)
+{
+    struct volume *volume = one_of_each("1581");
+    cr_assert_eq(rig_make_folder(volume, "sub"), 0);
+    const uint32_t before = rig_crc(volume);
+    findings_expect_status(volume, "S0:*", "01, FILES SCRATCHED,05,00");
+    expect_deleted(volume, "a.prg 600;t.seq 6;r.100.rel 500;g.cvt 1271;sub.cbm 102400;");
+    cr_assert_eq(undelete(volume, 2, "r.prg"), -EINVAL);
+    cr_assert_eq(undelete(volume, 0, "a.50.rel"), -EINVAL);
+    static const char *const names[] = {"a.prg", "t.seq", "r.rel", "g.cvt", "sub.cbm"};
+    for (slot_t slot = 0; slot < COUNT_OF(names); slot++)
+        cr_assert_eq(undelete(volume, slot, names[slot]), 0);
+    cr_assert_eq(rig_crc(volume), before);
+    cr_assert(rig_stat(volume, "sub").folder);
+    rig_expect_coherent(volume);
+    cr_assert_eq(undelete(volume, 0, "a.prg"), -ENOENT);
+    cr_assert_eq(undelete(volume, 5000, "a.prg"), -ENOENT);
+    rig_close(volume);
+}
+
+Test(deleted, a_file_whose_blocks_were_used_again_is_not_listed)
+{
+    struct volume *volume = rig_fresh("1541");
+    rig_write(volume, "a.prg", 1, 1);
+    rig_write(volume, "b.prg", 600, 2);
+    rig_write(volume, "c.prg", 600, 3);
+    findings_expect_status(volume, "S0:*", "01, FILES SCRATCHED,03,00");
+    rig_write(volume, "new.prg", 1, 4);
+    RIG_POKE(volume, 18, 1, 3, 17, 11);
+    expect_deleted(volume, "c.prg 600;");
+    RIG_POKE(volume, 17, 13, 0, 0, 9);
+    expect_deleted(volume, "");
+    rig_close(volume);
+}
+
+Test(deleted, the_new_name_gives_the_type)
+{
+    struct volume *volume = one_of_each("1541");
+    rig_remove(volume, "a.prg");
+    cr_assert_eq(undelete(volume, 0, "back.usr"), 0);
+    rig_expect(volume, "back.usr", 600, 1);
+    rig_close(volume);
+}
+
+Test(recovery, a_scratched_file_never_hides_one_of_its_name)
+{
+    struct volume *volume = one_of_each("1541");
+    findings_expect_status(volume, "S0:A,R", "01, FILES SCRATCHED,02,00");
+    findings_expect_status(volume, "R0:A=T", "00, OK,00,00");
+    findings_expect(volume, (struct check){.repair = REPAIR_NONE, .recover = true},
+                    "note: a-17-0.prg: scratched file, 3 blocks from 17/0; can be recovered\n"
+                    "note: r.100.rel: scratched file, 3 blocks from 17/2; can be recovered\n");
+    findings_expect(volume, recovering,
+                    "repaired: a-17-0.prg: scratched file, 3 blocks from 17/0; recovered\n"
+                    "repaired: r.100.rel: scratched file, 3 blocks from 17/2; recovered\n");
+    rig_expect(volume, "a-17-0.prg", 600, 1);
+    findings_expect(volume, recovering, "");
+    rig_close(volume);
+}
+
+/* The eight files of the first directory block lose their names; the other twelve do not. */
+static void expect_all_back(const char *model, void (*lose)(struct volume *))
+{
+    struct volume *volume = rig_fresh(model);
+    char name[] = "a.100.rel";
+    rig_write(volume, name, 31000, 'a');
+    for (strcpy(name, "b.usr"); name[0] <= 't'; name[0]++)
+        rig_write(volume, name, (size_t)(name[0] - 'a') * 100, (uint32_t)name[0]);
+    const uint32_t free_blocks = rig_space(volume).free_blocks;
+    lose(volume);
+
+    struct bytes text = {0};
+    const struct check check = findings_of(volume, recovering, &text);
+    cr_assert_eq(rig_count(volume), 20, "%s", bytes_string(&text));
+    cr_assert_eq(check.found[FINDING_FAULT], 0, "%s", bytes_string(&text));
+    cr_assert(strstr(bytes_string(&text), ".100.rel: nameless chain"), "%s", bytes_string(&text));
+    for (name[0] = 'i'; name[0] <= 't'; name[0]++)
+        rig_expect(volume, name, (size_t)(name[0] - 'a') * 100, (uint32_t)name[0]);
+    cr_assert_eq(rig_space(volume).free_blocks, free_blocks);
+    findings_expect(volume, recovering, "");
+    bytes_free(&text);
+    rig_close(volume);
+}
+
+static void short_new(struct volume *volume)
+{
+    struct dos_status status;
+    cr_assert_eq(volume_command(volume, span_of_string("N0:OOPS"), &status), 0);
+}
+
+static void ruin_first_directory_block(struct volume *volume)
+{
+    rig_poke(volume, (struct block){18, 1}, 0, (uint8_t[SECTOR_SIZE]){75, 1}, SECTOR_SIZE);
+}
+
+Test(recovery, after_a_short_new)
+{
+    static const char *const models[] = {"1541", "1571", "1581", "8250", "d9060"};
+    for (size_t i = 0; i < COUNT_OF(models); i++)
+        expect_all_back(models[i], short_new);
+}
+
+Test(recovery, after_a_lost_directory_block)
+{
+    expect_all_back("1541", ruin_first_directory_block);
+}
+
+Test(recovery, a_nameless_chain_is_named_after_its_first_block)
+{
+    struct volume *volume = rig_fresh("1541");
+    rig_write(volume, "a.prg", 600, 1);
+    short_new(volume);
+    findings_expect(volume, recovering,
+                    "repaired: found-17-0.prg: nameless chain, 3 blocks from 17/0; recovered\n");
+    rig_expect(volume, "found-17-0.prg", 600, 1);
+    rig_close(volume);
+}
