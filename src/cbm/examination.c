@@ -191,7 +191,7 @@ static void trace_parts(const struct patient *patient)
 {
     struct cbm *cbm = patient->exam->cbm;
     struct part parts[MOST_PARTS];
-    size_t count = owner_parts(cbm, patient->entry, patient->survey.kind, parts);
+    const size_t count = owner_parts(cbm, patient->entry, patient->survey.kind, parts);
     if (patient->survey.kind == KIND_REL) {
         trace_rel(patient, parts);
         return;
@@ -202,11 +202,11 @@ static void trace_parts(const struct patient *patient)
             check_end(patient, part, patient->survey.data);
         } else if (part->role == ROLE_INFO) {
             trace_chain(patient, part, 1);
+        } else if (part->role == ROLE_RECORD &&
+                   record_of(patient->exam, parts[0].start)->owner != patient->member) {
+            share_tail(patient, part->start); /* it is looked at once the index has been copied */
         } else {
-            /* The records behind a shared index are found once it has been copied. */
-            if (!trace_chain(patient, part, UINT32_MAX) && part->role == ROLE_DATA &&
-                record_of(patient->exam, part->start)->owner != patient->member)
-                count = MIN(count, 2);
+            trace_chain(patient, part, UINT32_MAX);
             check_end(patient, part, chain_survey(cbm, part->start));
         }
     }
@@ -228,6 +228,17 @@ static bool is_art(const struct patient *patient)
     const struct member *owner =
         record_of(patient->exam, get_block(patient->entry + ENTRY_START))->owner;
     return owner && owner != patient->member;
+}
+
+/* No repair may change what art shows, either. */
+static void share_parts(const struct patient *patient)
+{
+    struct part parts[MOST_PARTS];
+    const size_t count =
+        owner_parts(patient->exam->cbm, patient->entry, patient->survey.kind, parts);
+    for (const struct part *part = parts; part < parts + count; part++)
+        if (part->role == ROLE_DATA || part->role == ROLE_RECORD)
+            share_tail(patient, part->start);
 }
 
 static void check_count(const struct patient *patient)
@@ -273,7 +284,7 @@ static void examine_entry(struct examination *exam, const struct member *member)
         trace_parts(&patient);
         check_entry(&patient);
     } else if (patient.survey.kind != KIND_ART) {
-        share_tail(&patient, start);
+        share_parts(&patient);
     } else if (start.track != 0 && !block_valid(exam->cbm, start) && !may_be_art(patient.entry)) {
         add(&patient, (struct problem){.kind = PROBLEM_NO_START, .fault.at = start});
     }

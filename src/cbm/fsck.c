@@ -167,15 +167,11 @@ static void mend_directory(const struct checkup *checkup)
 static void heed_read_only(struct checkup *checkup)
 {
     const struct cbm *cbm = checkup->cbm;
-    if (!cbm->volume.read_only)
-        return;
-    if (cbm->foreign && checkup->repair == REPAIR_ALL)
+    if (!cbm->volume.read_only || (cbm->foreign && checkup->repair == REPAIR_ALL))
         return;
     if (cbm->foreign)
         report_volume(checkup, FINDING_NOTE, "",
                       "the DOS version byte is foreign (error 73), so only -y makes repairs");
-    else
-        report_volume(checkup, FINDING_FAULT, "cannot be written: ", cbm->volume.read_only);
     checkup->repair = REPAIR_NONE;
 }
 
@@ -230,6 +226,10 @@ static void check_volume(struct checkup checkup)
     }
     repair_up_to(&checkup, FIRST_HARMLESS_PROBLEM, checkup.repair);
     report_left(&checkup, checkup.check->validate && try_validation(&checkup));
+    if (checkup.cbm->volume.read_only && !checkup.cbm->foreign &&
+        checkup.check->found[FINDING_FAULT] == 0)
+        report_volume(&checkup, FINDING_FAULT,
+                      "cannot be written: ", checkup.cbm->volume.read_only);
     check_folders(&checkup);
 }
 

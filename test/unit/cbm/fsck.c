@@ -115,6 +115,50 @@ Test(fsck, a_cross_link_on_a_full_disk_is_a_note_until_there_is_room)
     rig_close(volume);
 }
 
+/* The cut would shorten b.seq, which is unclosed and so reads once around the loop. */
+Test(fsck, a_shared_loop_is_not_cut)
+{
+    struct volume *volume = two_files();
+    rig_write(volume, "rest.prg", 659 * FULL, 3);
+    RIG_POKE(volume, 17, 20, 0, 17, 0);
+    RIG_POKE(volume, 18, 1, 34, 0x01, 17, 20);
+    struct bytes text = {0};
+    cr_assert_eq(rig_stat(volume, "b.seq").size, 3 * FULL);
+    findings_of(volume, (struct check){.repair = REPAIR_ALL}, &text);
+    cr_assert(
+        strstr(bytes_string(&text), "to 17/0; left, as the block to change is another file's"));
+    cr_assert_eq(rig_stat(volume, "b.seq").size, 3 * FULL);
+    bytes_free(&text);
+    rig_close(volume);
+}
+
+/* A hard disk with 4,000 entries for one chain of 6,000 blocks, of which two get a copy. */
+Test(fsck, reports_stay_linear_when_thousands_share_a_chain)
+{
+    struct volume *volume = rig_fresh("d9060");
+    rig_write(volume, "a.prg", 6000 * FULL, 1);
+    uint8_t block[SECTOR_SIZE];
+    volume->ops->read_block(volume, (struct block){76, 10}, block);
+    for (size_t offset = 32; offset < SECTOR_SIZE; offset += 32)
+        memcpy(block + offset + 2, block + 2, 30);
+    struct block at = {76, 10};
+    for (uint32_t i = 0; i < 500; i++) {
+        const struct block next = {i < 499 ? 2 + i / 128 : 0, i % 128};
+        memcpy(block, (uint8_t[]){next.track, next.sector}, 2);
+        rig_poke(volume, at, 0, block, sizeof block);
+        at = next;
+    }
+    struct bytes text = {0};
+    volume_ready(volume)->report(volume, REPORT_CHAINS, &text);
+    cr_assert_lt(text.size, 500000);
+    findings_of(volume, (struct check){.repair = REPAIR_ALL}, &text);
+    const struct check again = findings_of(volume, (struct check){.repair = REPAIR_ALL}, &text);
+    cr_assert_eq(again.found[FINDING_NOTE], 3997);
+    cr_assert_eq(again.found[FINDING_FAULT] + again.found[FINDING_REPAIRED], 0);
+    bytes_free(&text);
+    rig_close(volume);
+}
+
 Test(fsck, an_unclosed_file_is_closed_with_what_it_has)
 {
     struct volume *volume = two_files();
@@ -260,8 +304,6 @@ Test(fsck, partitions_are_entered_and_kept_within_bounds)
     EXPECT_CHECK(volume, REPAIR_ALL,
                  "repaired: raw.cbm: bad link from 80/39 to 81/0, which is not on the disk; cut "
                  "there\nnote: unowned (allocated, but in no file): 1/0-1/1\n"
-                 "fault: raw.cbm: cross-linked with games at 80/39\n"
-                 "fault: games/: cannot be written: the partition shares blocks with another "
-                 "entry; see fsck.cbmfs\n");
+                 "fault: raw.cbm: cross-linked with games at 80/39\n");
     rig_close(volume);
 }

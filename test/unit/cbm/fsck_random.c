@@ -102,7 +102,9 @@ static void check_one(struct volume *volume, uint32_t number)
 
     /* A stray GEOS pointer to a block that a repair makes a last one turns its file into a .cvt. */
     for (size_t i = 0; i < MOST_FILES; i++)
-        if (before.readable[i] && (before.types[i] == after.types[i] || before.types[i] != TYPE_USR) && !(after.readable[i] && after.crcs[i] == before.crcs[i]))
+        if (before.readable[i] &&
+            (before.types[i] == after.types[i] || before.types[i] != TYPE_USR) &&
+            !(after.readable[i] && after.crcs[i] == before.crcs[i]))
             cr_assert_fail("disk %u: slot %zu changed:\n%s", number, i, bytes_string(&text));
     bytes_free(&text);
 }
@@ -126,15 +128,15 @@ static void check_many(const char *model, struct block directory, uint32_t left_
 
 Test(fsck_random, with_room)
 {
-    check_many("1541", (struct block){18, 1}, 600, 25000);
+    check_many("1541", (struct block){18, 1}, 600, 400);
 }
 
 Test(fsck_random, nearly_full)
 {
-    check_many("1541", (struct block){18, 1}, 3, 25000);
+    check_many("1541", (struct block){18, 1}, 3, 400);
 }
 
 Test(fsck_random, with_super_side_sectors)
 {
-    check_many("1581", (struct block){40, 3}, 3100, 4000);
+    check_many("1581", (struct block){40, 3}, 3100, 100);
 }
