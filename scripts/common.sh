@@ -101,6 +101,11 @@ need() {
         -o DPkg::Lock::Timeout=300 -o Dpkg::Use-Pty=0 "${debian[@]}" >/dev/null
 }
 
+# Without it, only root can unmount. A system that was never booted, such as a chroot, has none.
+need_mtab() {
+    ((EUID == 0)) || [[ -e /etc/mtab ]] || as_root ln -s ../proc/self/mounts /etc/mtab
+}
+
 # quietly COMMAND...: shows the output only if the command fails.
 quietly() {
     local output
