@@ -7,7 +7,7 @@ import pytest
 from disks import Disk
 from harness import BLOCK, Mount, assert_sound, contents, free_blocks, mkfs, noise, opened, refused, run
 
-CAPACITY = {"1541": 664, "2040": 670, "1571": 1328, "1581": 3160, "8050": 2052, "8250": 4133, "speeddos": 749}
+CAPACITY = {"1541": 664, "2040": 670, "1571": 1328, "1581": 3160, "8050": 2052, "8250": 4133}
 
 
 @pytest.mark.parametrize("model", CAPACITY)
@@ -27,6 +27,17 @@ def test_the_last_byte_of_the_last_block_is_usable(tmp_path, model):
         (disk / "a.prg").unlink()
         assert free_blocks(disk) == CAPACITY[model]
     assert_sound(image)
+
+
+@pytest.mark.parametrize("model", ["speeddos", "dolphindos", "prologicdos"])
+def test_forty_tracks_are_filled_and_freed(tmp_path, model):
+    """In one mount: on the disk, a full SpeedDOS or DolphinDOS BAM looks like none."""
+    with Mount(mkfs(tmp_path / "image", "-t", model)) as disk:
+        (disk / "a.prg").write_bytes(noise(749 * BLOCK))
+        assert Disk(disk.image).read(b"A") == noise(749 * BLOCK)
+        (disk / "a.prg").unlink()
+        assert free_blocks(disk) == 749
+    assert_sound(disk.image)
 
 
 @pytest.mark.parametrize("flags", [os.O_TRUNC, os.O_APPEND, 0], ids=["replace", "append", "patch"])
