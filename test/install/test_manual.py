@@ -11,7 +11,6 @@ COMMANDS = ["cbmfs", "mkfs.cbmfs", "fsck.cbmfs"]
 
 
 def manual(prefix, page):
-    """Asks for the file itself: some small systems tell dpkg to leave manual pages out."""
     [path] = (prefix / "share/man").glob(f"man?/{page}.[18]*")
     return run("man", "--warnings", "--no-hyphenation", "--local-file", path).stdout
 

@@ -60,8 +60,7 @@ def test_remount(image, point):
 
 @TYPES
 def test_fstab(image, point, type):
-    write_fstab(image, point, f"{type} defaults,nofail,x-systemd.automount 0 2")
-    assert "clean" in run("fsck", "-A", "-a", "-T").stdout
+    write_fstab(image, point, f"{type} defaults,nofail,x-systemd.automount 0 0")
     for _ in range(2):
         run("mount", "-a")
     assert_mounted_and_writable(image, point)

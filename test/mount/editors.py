@@ -27,26 +27,23 @@ SCRIPTS = {
 EDITORS = [*SCRIPTS, "nano"]
 
 
+def read_until(terminal, word):
+    screen = b""
+    while word not in screen:
+        assert b"Error" not in screen and select.select([terminal], [], [], TIMEOUT)[0], screen
+        screen += os.read(terminal, 4096)
+
+
 def edit_with_nano(path):
-    """nano wants a terminal. Each key waits for its prompt."""
-    dialogue = [
-        (b"Read ", b"\x1c"),
-        (b"to replace", b"old\r"),
-        (b"Replace with", b"new\r"),
-        (b"this instance", b"a"),
-        (b"Replaced", b"\x0f"),
-        (b"Write", b"\r\x18"),  # after a failed save, nano would not leave
-    ]
+    """nano wants a terminal, and takes keys once it has set that up."""
+    keys = b"\x1cold\rnew\ra" + b"\x0f\r" + b"\x18"  # replace all, write, leave
     terminal, line = pty.openpty()
-    command = ["nano", "--ignorercfiles", "--nohelp", "--locking", path]
-    with subprocess.Popen(command, stdin=line, stdout=line, stderr=line, env={**os.environ, "TERM": "dumb"}) as nano:
+    command = ["nano", "--ignorercfiles", "--locking", path]
+    with subprocess.Popen(command, stdin=line, stdout=line, stderr=line, env={**os.environ, "TERM": "vt100"}) as nano:
         try:
-            for prompt, keys in dialogue:
-                screen = b""
-                while prompt not in screen:
-                    assert select.select([terminal], [], [], TIMEOUT)[0], screen
-                    screen += os.read(terminal, 4096)
-                os.write(terminal, keys)
+            read_until(terminal, b"Exit")
+            os.write(terminal, keys)
+            read_until(terminal, b"\x1b[?1l")  # the keypad is given back
             assert nano.wait(TIMEOUT) == 0
         finally:
             nano.kill()
