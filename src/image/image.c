@@ -217,7 +217,7 @@ int image_reload(struct image *image)
     if (!image->store)
         return 0;
     struct bytes file = {0};
-    struct container container;
+    struct container container = {0};
     int result = store_load(image->store, &file);
     if (result == 0)
         result = container_open(&file, &container);

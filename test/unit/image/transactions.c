@@ -103,7 +103,7 @@ Test(transactions, the_journal_is_private_and_does_not_grow_for_ever)
         cr_assert_eq(image_end(image, 0), 0);
         struct stat status;
         cr_assert_eq(stat(JOURNAL, &status), 0);
-        cr_assert_lt(status.st_size, 6 * SIZE);
+        cr_assert_lt(status.st_size, (off_t)6 * SIZE);
         cr_assert_eq(status.st_mode & 0777, 0600);
     }
     must_close(image);
