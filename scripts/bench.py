@@ -111,7 +111,7 @@ def tool_trials(disk: Disk, image: str, empty: str) -> dict[str, dict[str, Trial
             "out": Trial(out, f"env -C out cbmconvert -N -d {full}"),
             "in": Trial(empty, f"cbmconvert -D{drive} {image} -n {paths}"),
         }
-        tools["cc1541"] = {"in": Trial(empty, f"cc1541 -q {writes} {image}")}
+        tools["cc1541"] = {"in": Trial(empty, f"cc1541 -q -m {writes} {image}")}
     if shutil.which("c1541"):
         writes = " ".join(f"-write files/{name}.prg {name}" for name in names)
         tools["c1541"] = {
