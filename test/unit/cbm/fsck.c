@@ -56,8 +56,8 @@ Test(fsck, counts_and_the_bam_are_safe_to_repair)
     struct volume *volume = two_files();
     const uint32_t sound = rig_crc(volume);
     RIG_POKE(volume, 18, 1, 62, 0xFF, 0xFF);
-    RIG_POKE(volume, 18, 0, 4 * 17, 18, 0xFF, 0xF3, 0x0F, 19, 0xFF, 0xFF, 0x07);
-    RIG_POKE(volume, 18, 0, 4 * 5, 0);
+    RIG_POKE(volume, 18, 0, 68, 18, 0xFF, 0xF3, 0x0F, 19, 0xFF, 0xFF, 0x07);
+    RIG_POKE(volume, 18, 0, 20, 0);
     EXPECT_CHECK(volume, REPAIR_NONE,
                  "fault: wrong free count 0 for 21 blocks on track 5, from 5/0\n"
                  "fault: in use by DOS but marked free: 18/0-18/1\n"

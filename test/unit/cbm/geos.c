@@ -1,4 +1,5 @@
 #include "findings.h"
+#include "random.h"
 
 #include <string.h>
 
@@ -58,8 +59,9 @@ Test(geos, random_files_round_trip_on_every_kind_of_disk)
         for (size_t round = 0; round < 20; round++) {
             size_t sizes[127] = {0};
             const size_t count = round % 3 ? round * 127 / 19 : 0;
-            for (size_t i = 0; i <= count && i < COUNT_OF(sizes); i++, seed = seed * 69069 + 1)
-                sizes[i] = (seed >> 8) % 3 * FULL + (seed >> 16) % 3 * 126;
+            for (size_t i = 0; i <= count && i < COUNT_OF(sizes); i++)
+                sizes[i] = random_below(&seed, 2) ? random_below(&seed, 3) * FULL
+                                                  : random_below(&seed, 700);
             struct bytes file = findings_convert("f", sizes, count);
             cr_assert_eq(rig_save(volume, "f.cvt", span_of(&file), round % 2), 0);
             expect_contents(volume, "f.cvt", &file);
