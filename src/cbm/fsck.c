@@ -91,6 +91,24 @@ static void repair_up_to(const struct checkup *checkup, enum problem_kind last, 
     }
 }
 
+static void report_volume(const struct checkup *checkup, enum finding finding, const char *what,
+                          const char *why)
+{
+    check_report(checkup->check, finding, "%s%s%s%s", checkup->folder, *checkup->folder ? ": " : "",
+                 what, why);
+}
+
+/* Validates, and returns whether that has changed anything. */
+static bool validate_changes(struct cbm *cbm)
+{
+    struct bytes before = {0};
+    bytes_append(&before, cbm->disk.contents.data, cbm->disk.contents.size);
+    validate_volume(cbm);
+    const bool changed = !span_equal(span_of(&before), cbm->disk.contents);
+    bytes_free(&before);
+    return changed;
+}
+
 /* What validating does about a problem; NULL if nothing. */
 static const char *validation_remedy(const struct problem *problem)
 {
@@ -101,6 +119,7 @@ static const char *validation_remedy(const struct problem *problem)
 
 static void run_validation(const struct checkup *checkup)
 {
+    const uint32_t repairs = checkup->check->found[FINDING_REPAIRED];
     struct diagnosis diagnosis = diagnose(checkup->cbm);
     struct bytes line = {0};
     for (size_t i = 0; i < diagnosis.count;) {
@@ -111,7 +130,8 @@ static void run_validation(const struct checkup *checkup)
     }
     bytes_free(&line);
     diagnosis_free(&diagnosis);
-    validate_volume(checkup->cbm);
+    if (validate_changes(checkup->cbm) && checkup->check->found[FINDING_REPAIRED] == repairs)
+        report_volume(checkup, FINDING_REPAIRED, "validated: ", "the BAM or directory was tidied");
 }
 
 /* A problem that no run can repair for now is a note, once there is nothing else to repair. */
@@ -135,13 +155,6 @@ static void report_left(const struct checkup *checkup, bool would_validate)
     }
     bytes_free(&line);
     diagnosis_free(&diagnosis);
-}
-
-static void report_volume(const struct checkup *checkup, enum finding finding, const char *what,
-                          const char *why)
-{
-    check_report(checkup->check, finding, "%s%s%s%s", checkup->folder, *checkup->folder ? ": " : "",
-                 what, why);
 }
 
 /* CP/M, Forth and track loaders keep their own data where DOS has its header and directory. */

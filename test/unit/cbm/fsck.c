@@ -274,6 +274,15 @@ Test(fsck, validating_spares_a_boot_sector_and_scratches_unclosed_files)
     rig_close(volume);
 }
 
+Test(fsck, validating_tells_of_any_change)
+{
+    struct volume *volume = rig_fresh("1581");
+    RIG_POKE(volume, 40, 1, 7, 0xFF);
+    findings_expect(volume, (struct check){.repair = REPAIR_SAFE, .validate = true},
+                    "repaired: validated: the BAM or directory was tidied\n");
+    rig_close(volume);
+}
+
 Test(fsck, validating_frees_nothing_behind_a_break)
 {
     struct volume *volume = two_files();
