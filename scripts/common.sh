@@ -125,5 +125,5 @@ build() {
     else
         quietly meson setup "$folder" "$root" "$@"
     fi
-    quietly meson compile -C "$folder"
+    quietly ninja -C "$folder" -k 0 2>&1 | sed '/^\[[0-9]*\/[0-9]*\] /d' >&2
 }

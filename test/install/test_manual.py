@@ -59,7 +59,9 @@ def zsh(line):
 
 
 def fish(line):
-    return run("fish", "-c", "complete --do-complete $argv[1]", line).stdout
+    """It looks under /usr/local only if told to, as a desktop session does."""
+    folders = "XDG_DATA_DIRS=/usr/local/share:/usr/share"
+    return run("env", folders, "fish", "-c", "complete --do-complete $argv[1]", line).stdout
 
 
 @pytest.mark.parametrize("complete", [bash, zsh, fish])
