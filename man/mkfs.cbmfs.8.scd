@@ -11,8 +11,8 @@ mkfs.cbmfs - make an empty Commodore or Apple DOS disk image
 # DESCRIPTION
 
 A Commodore image is, byte for byte, what that drive formats just after
-power-on. An Apple image has volume 254, and its tracks 0 to 2 are reserved but
-empty, so it does not boot.
+power-on. On an Apple image, tracks 0 to 2 are reserved but empty, so it does
+not boot.
 
 # OPTIONS
 
@@ -24,7 +24,8 @@ empty, so it does not boot.
 	The name of a Commodore disk: up to 16 characters, spelt as in file names.
 
 *-i*, *--id* _id_
-	The ID of a Commodore disk: two characters.
+	The ID of a Commodore disk: two characters. For an Apple disk, the volume
+	number: 1 to 254, by default 254.
 
 *-f*, *--force*
 	Overwrite _image_ if it exists. A mounted image is never overwritten.

@@ -3,7 +3,7 @@ set -l models 1541 1570 1571 1581 2031 2040 4040 8050 8250 sfd1001 d9060 d9090 s
 
 complete -c mkfs.cbmfs -s t -l model -x -a "$models" -d 'Drive or format'
 complete -c mkfs.cbmfs -s n -l name -x -d 'Name of the disk'
-complete -c mkfs.cbmfs -s i -l id -x -d 'ID of the disk'
+complete -c mkfs.cbmfs -s i -l id -x -d 'ID of the disk, or Apple volume number'
 complete -c mkfs.cbmfs -s f -l force -d 'Overwrite an existing file'
 complete -c mkfs.cbmfs -s h -l help -d 'Show help'
 complete -c mkfs.cbmfs -s V -l version -d 'Show the version'
