@@ -5,6 +5,8 @@
 
 #include <sys/param.h>
 
+enum { FIRST_PRINT = 0x61, LAST_PRINT = 0x63 };
+
 enum {
     LONGEST_RULE = 32,
     DEEPEST = 64,       /* twice what the ROM's stack of rules holds */
@@ -161,9 +163,11 @@ static size_t end_of_word(const struct parser *parser, const char *word)
     return at;
 }
 
+/* The ROM has no ? for PRINT, but people bring the habit from the other BASICs. */
 static bool parse_token(struct parser *parser, uint8_t token)
 {
-    const size_t end = end_of_word(parser, spellings[token]);
+    const bool abbreviated = token >= FIRST_PRINT && token <= LAST_PRINT && peek(parser) == '?';
+    const size_t end = end_of_word(parser, abbreviated ? "?" : spellings[token]);
     if (end == 0)
         return false;
     move_to(parser, end);

@@ -10,6 +10,7 @@
 
 enum {
     BYTE_ORDER_MARK = 0xFEFF,
+    END_OF_FILE = 0x1A, /* Control-Z, with which MS-DOS and CP/M end or pad a text */
     HIGH_SURROGATE = 0xD800,
     LOW_SURROGATE = 0xDC00,
     SURROGATE_MASK = 0xFC00,
@@ -94,6 +95,7 @@ static int take_character(struct span *saved, enum encoding encoding, uint32_t *
 int saved_decode(struct span saved, struct bytes *out)
 {
     const enum encoding encoding = encoding_of(saved);
+    const size_t start = out->size;
     size_t line = 1;
     for (uint32_t previous = 0, character = 0; saved.size > 0; previous = character) {
         const int result = take_character(&saved, encoding, &character);
@@ -105,6 +107,8 @@ int saved_decode(struct span saved, struct bytes *out)
         utf8_append(out, line_end ? '\n' : character);
         line += line_end;
     }
+    while (out->size > start && out->data[out->size - 1] == END_OF_FILE)
+        bytes_resize(out, out->size - 1);
     return 0;
 }
 

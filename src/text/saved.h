@@ -4,8 +4,9 @@
 #include "cbmfs/bytes.h"
 
 /*
- * Appends `saved` as valid UTF-8 with LF, without a byte-order mark. It may be UTF-8 or UTF-16,
- * with any line ends. Anything else is EILSEQ: a code page cannot be told from the bytes.
+ * Appends `saved` as valid UTF-8 with LF, without a byte-order mark or a final Control-Z. It may be
+ * UTF-8 or UTF-16, with any line ends. Anything else is EILSEQ: a code page cannot be told from the
+ * bytes.
  */
 int saved_decode(struct span saved, struct bytes *out);
 

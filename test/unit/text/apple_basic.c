@@ -78,6 +78,12 @@ Test(integer_basic, blanks_and_case_do_not_matter)
                  "10 FOR I=A TO B1: GOTO 10\n20 END\n");
 }
 
+Test(integer_basic, a_question_mark_is_print)
+{
+    expect_shown(integer_basic, "1 ?\"?\":? a:if a then?",
+                 "1 PRINT \"?\": PRINT A: IF A THEN PRINT\n");
+}
+
 Test(integer_basic, what_cannot_be_typed_comes_back_too)
 {
     expect_integer("GOTO 07", BYTES("\x5F\xB0\x07\0"));

@@ -66,6 +66,13 @@ Test(saved, encodings_and_line_ends)
     expect_all_variants(integer_basic, "10 GR\n20 END\n");
 }
 
+Test(saved, a_final_control_z_is_no_part_of_the_text)
+{
+    expect_saved(basic, "1 end\r\n\x1A", BYTES("\x01\x08\x07\x08\x01\0\x80\0\0\0"));
+    expect_saved(petscii, "x{CTRL-Z}\x1A\x1A", BYTES("X\x1A"));
+    expect_refused(petscii, "\x1Ax", "line 1: PETSCII lacks the character (U+001A)");
+}
+
 Test(saved, what_cannot_be_decoded_is_refused_with_its_line)
 {
     expect_refused(petscii, "a\r\nb\r5 \xA3", "line 3: byte $a3 is not UTF-8");
