@@ -12,11 +12,13 @@
 
 #define CALLS "\x9E\xB7" /* SYS, USR */
 
-enum { ADDRESS_SIZE = 2, ADDRESS_DIGITS = 4, C64_START = 0x0801, STATEMENT_PREFIX = 0xFE };
+enum { ADDRESS_SIZE = 2, ADDRESS_DIGITS = 4, STATEMENT_PREFIX = 0xFE };
+enum { PET_START = 0x0401, C64_START = 0x0801, C16_START = 0x1001 };
 
 struct header {
     uint16_t address;
     enum version version;
+    bool undecided; /* it names no version, and the program could also be a VIC-20's */
 };
 
 /* The versions that are found at a load address, the likeliest first. */
@@ -27,13 +29,13 @@ struct machine {
 };
 
 static const struct machine machines[] = {
-    {0x0003, 1, {BASIC_4_PLUS}},                /* CBM-II */
-    {0x0401, 2, {BASIC_4, BASIC_2}},            /* PET; VIC-20 with 3K */
-    {C64_START, 1, {BASIC_2}},                  /* other tokens are a cartridge's */
-    {0x1001, 3, {BASIC_3_5, BASIC_2, BASIC_7}}, /* C16, Plus/4; VIC-20 */
-    {0x1201, 1, {BASIC_2}},                     /* VIC-20 with 8K */
-    {0x1C01, 2, {BASIC_7, BASIC_2}},            /* C128 */
-    {0x4001, 3, {BASIC_7, BASIC_3_5, BASIC_2}}, /* C128 or Plus/4, above a bitmap */
+    {0x0003, 1, {BASIC_4_PLUS}},                   /* CBM-II */
+    {PET_START, 2, {BASIC_4, BASIC_2}},            /* PET; VIC-20 with 3K */
+    {C64_START, 1, {BASIC_2}},                     /* other tokens are a cartridge's */
+    {C16_START, 3, {BASIC_3_5, BASIC_2, BASIC_7}}, /* C16, Plus/4; VIC-20 */
+    {0x1201, 1, {BASIC_2}},                        /* VIC-20 with 8K */
+    {0x1C01, 2, {BASIC_7, BASIC_2}},               /* C128 */
+    {0x4001, 3, {BASIC_7, BASIC_3_5, BASIC_2}},    /* C128 or Plus/4, above a bitmap */
 };
 
 static const struct machine *machine_at(uint16_t address)
@@ -43,6 +45,12 @@ static const struct machine *machine_at(uint16_t address)
         if (machines[i].address == (address | 1))
             return &machines[i];
     return &unknown;
+}
+
+/* Whether a VIC-20's programs start here as well as those of a later BASIC. */
+static bool is_shared_with_vic(uint16_t address)
+{
+    return (address | 1) == PET_START || (address | 1) == C16_START;
 }
 
 /* How badly a version fits: the bytes that its cruncher would not have made. */
@@ -85,6 +93,14 @@ static enum version version_of(const struct program *program, uint16_t address)
     return best;
 }
 
+static struct header header_of(const struct program *program, uint16_t address)
+{
+    const enum version version = version_of(program, address);
+    const bool undecided =
+        is_shared_with_vic(address) && version != BASIC_2 && count_literals(program, BASIC_2) == 0;
+    return (struct header){address, version, undecided};
+}
+
 /* Whether there is no small letter but in comments and braces. */
 static bool is_all_capitals(struct span text)
 {
@@ -103,7 +119,9 @@ static bool is_all_capitals(struct span text)
 
 static void write_view(const struct program *program, struct header header, struct bytes *out)
 {
-    if (header.address != C64_START || header.version != BASIC_2)
+    if (header.undecided)
+        bytes_printf(out, "; ==%04x==\n", header.address);
+    else if (header.address != C64_START || header.version != BASIC_2)
         bytes_printf(out, "; ==%04x== basic %s\n", header.address, version_name(header.version));
     const size_t start = out->size;
     struct dialect dialect;
@@ -127,8 +145,7 @@ bool basic_to_text(struct span program, struct bytes *out)
     skip(&program, ADDRESS_SIZE);
     const bool is_basic = linked_parse(program, &layout, &parsed);
     if (is_basic)
-        write_view(&parsed, (struct header){layout.address, version_of(&parsed, layout.address)},
-                   out);
+        write_view(&parsed, header_of(&parsed, layout.address), out);
     program_free(&parsed);
     return is_basic;
 }
@@ -137,7 +154,9 @@ static int read_version(struct span text, struct header *out)
 {
     out->version = machine_at(out->address)->versions[0];
     skip_blanks(&text);
-    if (!take(&text, "basic"))
+    const bool named = take(&text, "basic");
+    out->undecided = !named && is_shared_with_vic(out->address);
+    if (!named)
         return 0;
     skip_blanks(&text);
     for (enum version version = 0; version < VERSION_COUNT; version++) {
@@ -195,6 +214,8 @@ static int build(struct span text, struct header header, struct bytes *out)
     struct program program = {0};
     const size_t start = out->size;
     dialect_init(&dialect, header.version, is_all_capitals(text));
+    if (header.undecided)
+        dialect_doubt(&dialect);
     int result = listing_read(text, &dialect.cruncher.language, &program);
     if (result == 0) {
         bytes_resize(out, start + ADDRESS_SIZE);
@@ -210,7 +231,7 @@ static int build(struct span text, struct header header, struct bytes *out)
 int basic_from_text(struct span text, struct bytes *out)
 {
     struct bytes decoded = {0};
-    struct header header = {C64_START, BASIC_2};
+    struct header header = {C64_START, BASIC_2, false};
     int result = saved_decode(text, &decoded);
     if (result == 0)
         result = find_header(span_of(&decoded), &header);

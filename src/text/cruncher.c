@@ -65,9 +65,14 @@ int cruncher_tokenise(const struct language *language, const struct keys *line, 
             step = cruncher->crunch(cruncher, (struct typed){line->data + at, line->size - at});
         if (step.used == 0)
             return fail(EINVAL, "a graphic character stands outside quotes, where BASIC drops it");
+        at += step.used;
+        const struct typed rest = {line->data + at, line->size - at};
+        const int result =
+            cruncher->vet && in_code(state) ? cruncher->vet(cruncher, step.token, rest) : 0;
+        if (result < 0)
+            return result;
         put_token(step.token, out);
         advance(&state, step.token, cruncher->rem);
-        at += step.used;
     }
     return 0;
 }

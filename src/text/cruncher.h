@@ -32,6 +32,9 @@ struct cruncher {
 
     /* Optional, where blanks are dropped: whether to list one between the last two of these. */
     bool (*spaced)(token_t before, token_t left, token_t right);
+
+    /* Optional: may refuse a token that has been typed, seeing the keys after it. */
+    int (*vet)(const struct cruncher *cruncher, token_t token, struct typed rest);
 };
 
 /* For the `language` in a cruncher. */

@@ -1,10 +1,20 @@
 #include "dialect.h"
 
+#include "cbmfs/failure.h"
 #include "linked.h"
 #include "petscii.h"
 #include "scan.h"
 
-enum { TOKEN_PRINT = 0x99, MOST_TABLES = 4 };
+#include <errno.h>
+
+enum {
+    TOKEN_PRINT = 0x99,
+    LAST_COMMON_TOKEN = 0xCB,
+    TOKEN_DO = 0xEB,
+    TOKEN_UNTIL = 0xFC,
+    TOKEN_WHILE = 0xFD,
+    MOST_TABLES = 4,
+};
 
 /* Keywords with consecutive tokens. An empty one is a gap. */
 struct table {
@@ -157,4 +167,33 @@ void dialect_init(struct dialect *dialect, enum version version, bool capitals)
         .crunch = crunch,
         .keyword = keyword_of,
     };
+}
+
+/* Whether what follows a keyword is a syntax error there, but would be right after a variable. */
+static bool reads_as_variable(const struct cruncher *cruncher, token_t token, struct typed rest)
+{
+    while (rest.size > 0 && rest.keys[0] == ' ')
+        rest = (struct typed){rest.keys + 1, rest.size - 1};
+    const uint16_t key = rest.size > 0 ? unshifted(rest.keys[0]) : 0;
+    if (token != TOKEN_DO || !is_capital(key))
+        return key == '=' || key == '$' || key == '%';
+    const token_t next = crunch(cruncher, rest).token;
+    return next != TOKEN_UNTIL && next != TOKEN_WHILE;
+}
+
+static int refuse_variable(const struct cruncher *cruncher, token_t token, struct typed rest)
+{
+    const char *keyword = token > LAST_COMMON_TOKEN ? keyword_of(cruncher, token) : NULL;
+    if (!keyword || !reads_as_variable(cruncher, token, rest))
+        return 0;
+    const char *version = version_name(((const struct dialect *)cruncher)->version);
+    return fail(EINVAL,
+                "%s is a keyword in BASIC %s, but looks like a variable here; add \"basic 2.0\" to "
+                "the header for a VIC-20, or \"basic %s\"",
+                keyword, version, version);
+}
+
+void dialect_doubt(struct dialect *dialect)
+{
+    dialect->cruncher.vet = refuse_variable;
 }

@@ -17,5 +17,8 @@ struct dialect {
 /* `capitals` is for a listing in which they stand for unshifted letters. */
 void dialect_init(struct dialect *dialect, enum version version, bool capitals);
 
+/* For a listing that may be in 2.0 instead: refuses a later keyword that is used as a variable. */
+void dialect_doubt(struct dialect *dialect);
+
 /* Such as "3.5". */
 const char *version_name(enum version version);

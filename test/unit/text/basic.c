@@ -69,6 +69,20 @@ Test(basic, the_version_is_told_from_address_and_tokens)
     expect_view(basic, BYTES("\x01\x08\x07\x08\x01\0\xD7\0\0\0"), "1 {$d7}\n");
 }
 
+Test(basic, a_vic_20_is_not_silently_taken_for_a_later_machine)
+{
+    expect_shown(basic, "; ==1001== basic 2.0\n1 ?\"{dblu}\"", "; ==1001==\n1 print\"{dblu}\"\n");
+    expect_shown(basic, "; ==1001== basic 2.0\n1 vol=1", "; ==1001== basic 2.0\n1 vol=1\n");
+    expect_refused(basic, "; ==1001==\n1 vol = 36878", "line 2: VOL is a keyword in BASIC 3.5");
+    expect_refused(basic, "; ==1001==\n1 get key$", "line 2: KEY is a keyword");
+    expect_refused(basic, "; ==1001==\n1 down=1", "line 2: DO is a keyword");
+    expect_refused(basic, "; ==0401==\n1 copy%=1", "line 2: COPY is a keyword in BASIC 4.0");
+    expect_line("==1001== basic 3.5", "vol=", "\xDB\xB2");
+    expect_line("==1001==", "dountilx=π=1:do while\"L=\":do",
+                "\xEB\xFCX\xB2\xFF\xB2"
+                "1:\xEB \xFD\"\xCC=\":\xEB");
+}
+
 Test(basic, lines_are_entered_as_on_the_machine)
 {
     expect_shown(basic, "30 c\n10 a\n20 b\n10   x\n20\n5\n", "10 x\n30 c\n");
@@ -100,7 +114,7 @@ Test(basic, odd_structure_is_carried_by_directives)
     expect_view(basic, BYTES("\x01\x08\x08\x08\x01\0\0\x80\0\0\0"), ";@verbatim\n1 {$00}end\n");
     expect_view(basic, BYTES("\x01\x08\x07\x08\x01\0\x80\0"), "1 end\n;@unterminated\n");
     expect_view(basic, BYTES("\0\x04\0\x07\x04\x01\0\x80\0\0\0"),
-                "; ==0400== basic 4.0\n;@leading-zero\n1 end\n");
+                "; ==0400==\n;@leading-zero\n1 end\n");
 }
 
 #define CODE ";@code $080d: ee 20 d0 60\n"
