@@ -60,6 +60,7 @@ static struct inode *add(struct inode_table *table, struct node *node)
     struct inode *inode = allocate(1, sizeof *inode);
     inode->id = ++table->last_id;
     inode->edition = node->edition;
+    inode->type = node->mode & S_IFMT;
     set_node(inode, node);
     RB_INSERT(inode_ids, &table->ids, inode);
     TAILQ_INSERT_TAIL(&table->uses, inode, by_use);
@@ -155,8 +156,15 @@ void inode_bind(struct tree *tree, struct inode *inode, uint64_t folder, const c
 static bool is_successor(const struct inode *inode, const struct node *node)
 {
     if (!inode->node)
-        return S_ISDIR(node->mode);
+        return inode->type == (node->mode & S_IFMT);
     return node->ops->stateless && inode->node->ops == node->ops;
+}
+
+void inode_reunite(struct tree *tree, uint64_t folder, const char *name, struct node *node)
+{
+    struct inode *inode = node->inode ? NULL : find_bound(tree, folder, name);
+    if (inode && !inode->node && is_successor(inode, node))
+        set_node(inode, node);
 }
 
 struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
@@ -207,7 +215,7 @@ void inodes_evict(struct tree *tree, struct disk *disk)
 {
     struct inode *inode, *next;
     LIST_FOREACH_SAFE(inode, &disk->inodes, on_disk, next) {
-        if (inode->bound && S_ISDIR(inode->node->mode))
+        if (inode->bound)
             drop_node(inode);
         else
             drop(tree, inode);

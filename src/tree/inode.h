@@ -16,7 +16,8 @@ struct disk;
 
 struct inode {
     uint64_t id;       /* never used twice */
-    struct node *node; /* NULL while a folder's image is closed: see inodes_evict() */
+    struct node *node; /* NULL while its image is closed: see inodes_evict() */
+    mode_t type;       /* the node's S_IFMT bits, which the kernel lets no id change */
     uint64_t lookups;
     uint32_t handles;
     uint64_t edition; /* of the contents that the kernel may have cached */
@@ -52,6 +53,9 @@ struct inode *inode_find(struct tree *tree, uint64_t id);
 /* Marks an id and the folders above it as just used. */
 void inode_use(struct tree *tree, struct inode *inode);
 
+/* Gives the node to the id of that binding, if that id has lost it: see inodes_evict(). */
+void inode_reunite(struct tree *tree, uint64_t folder, const char *name, struct node *node);
+
 /* The id for the result of a lookup. The caller counts the lookup if the kernel gets to see it. */
 struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
                            const struct found *found);
@@ -67,8 +71,7 @@ void inode_expire(struct tree *tree, const struct inode *inode);
 void inode_retire(struct tree *tree, struct inode *inode);
 
 /*
- * Lets go of the nodes of a disk that is closing. A file's id is dropped. A folder may be
- * somebody's working directory, so its id stays, and gets its node back from a lookup of its
- * binding.
+ * Lets go of the nodes of a disk that is closing. An id may be somebody's working directory, or
+ * about to be opened. So one with a binding stays, and gets its node back from a lookup of that.
  */
 void inodes_evict(struct tree *tree, struct disk *disk);

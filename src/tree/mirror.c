@@ -113,6 +113,16 @@ struct candidate {
     struct stat status;
 };
 
+/* An open image keeps to its host folder, even if that is moved and another takes its path. */
+static uint64_t key_of(const struct candidate *file)
+{
+    struct stat folder = {0};
+    fstat(file->folder, &folder);
+    const uint64_t parts[] = {folder.st_dev, folder.st_ino};
+    return node_serial(hash_bytes(0, (struct span){(const uint8_t *)parts, sizeof parts}),
+                       file->name);
+}
+
 static struct node *mirror_new(const struct candidate *file, const struct node_ops *ops,
                                char *target)
 {
@@ -124,7 +134,7 @@ static struct node *mirror_new(const struct candidate *file, const struct node_o
     return &mirror->node;
 }
 
-static struct node *open_disk(const struct candidate *file)
+static struct node *open_disk(const struct candidate *file, uint64_t key)
 {
     struct collection *collection = file->collection;
     struct image *image;
@@ -137,7 +147,7 @@ static struct node *open_disk(const struct candidate *file)
         return NULL;
     char *path = host_join(collection->path, file->path);
     struct node *top =
-        collection_add(collection, file->serial, image, path, file->serial, file->status.st_mtim);
+        collection_add(collection, key, image, path, file->serial, file->status.st_mtim);
     free(path);
     if (!top)
         return NULL;
@@ -152,7 +162,8 @@ static struct node *unpack(const struct candidate *file)
 {
     struct collection *collection = file->collection;
     const uint64_t stamp = file_stamp(&file->status);
-    struct node *node = collection_find(collection, file->serial);
+    const uint64_t key = key_of(file);
+    struct node *node = collection_find(collection, key);
     if (node)
         return node_hold(node);
     if (collection_is_rejected(collection, stamp))
@@ -162,7 +173,7 @@ static struct node *unpack(const struct candidate *file)
     if (packing == PACKED_ZIP)
         node = archive_of_images(collection, file->path, file->serial);
     else if (packing == PACKED_GZIP || is_image_size((uint64_t)file->status.st_size))
-        node = open_disk(file);
+        node = open_disk(file, key);
     const int error = last_failure()->error;
     if (!node && error != EMFILE && error != ENFILE)
         collection_reject(collection, stamp);

@@ -18,6 +18,15 @@ static int look_up(const struct inode *folder, const char *name, struct found *o
     return folder->node->ops->lookup(folder->node, name, out);
 }
 
+/* For a name that is about to change: the id that the kernel has for it must follow. */
+static int take_hold(const struct inode *folder, const char *name, struct found *out)
+{
+    const int result = look_up(folder, name, out);
+    if (result == 0)
+        inode_reunite(folder->node->tree, folder->id, name, out->node);
+    return result;
+}
+
 /* Ends a request that found or made a node. */
 static int answer(struct tree *tree, const struct inode *folder, const char *name, int result,
                   const struct found *found, struct tree_stat *out)
@@ -118,7 +127,7 @@ int tree_remove(struct tree *tree, uint64_t folder_id, const char *name)
     struct found child = {0};
     int result = begin(tree, folder_id, &folder);
     if (result == 0)
-        result = look_up(folder, name, &child);
+        result = take_hold(folder, name, &child);
     if (result == 0) {
         struct node *node = folder->node;
         result = node->ops->remove ? node->ops->remove(node, child.node) : request_refuse(node);
@@ -152,10 +161,10 @@ static int move(const struct inode *from, const char *name, const struct inode *
                 const char *new_name, bool replace)
 {
     struct found source, target;
-    int result = look_up(from, name, &source);
+    int result = take_hold(from, name, &source);
     if (result < 0)
         return result;
-    const bool taken = look_up(to, new_name, &target) == 0;
+    const bool taken = take_hold(to, new_name, &target) == 0;
     failure_clear();
     if (taken && !replace)
         result = -EEXIST;

@@ -28,8 +28,7 @@ static int revive(struct tree *tree, struct inode *inode)
     if (!inode->bound || request_usable(tree, inode->folder, &folder) < 0 ||
         folder->node->ops->lookup(folder->node, inode->name, &found) < 0)
         return -ESTALE;
-    if (S_ISDIR(found.node->mode) && !found.node->inode)
-        inode_assign(tree, inode->folder, inode->name, &found);
+    inode_reunite(tree, inode->folder, inode->name, found.node);
     node_release(found.node);
     return inode->node ? 0 : -ESTALE;
 }

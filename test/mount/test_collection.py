@@ -226,3 +226,36 @@ def test_unpacking_stops_at_the_limit(shelf, games):
         assert (mount / "bomb.d64.gz").is_file()
         with refused(errno.EFBIG):
             (mount / "bomb.zip/b.d64").read_bytes()
+
+
+def test_an_image_is_known_by_its_folder_and_not_by_its_path(shelf, games):
+    (shelf / "demos/a.d64").write_bytes(games)
+    with Mount(shelf, "-o", "rw") as mount:
+        assert contents(mount / "demos/a.d64") == GAME
+        (shelf / "demos").rename(shelf / "old")
+        (shelf / "demos").mkdir()
+        mkfs(shelf / "demos/a.d64")
+        wait_until(lambda: os.listdir(mount / "demos/a.d64") == [])
+        (mount / "demos/a.d64/new.prg").write_bytes(b"x")
+        (mount / "old/a.d64/more.prg").write_bytes(b"x")
+    assert Disk(shelf / "demos/a.d64").names() == [b"NEW"]
+    assert Disk(shelf / "old/a.d64").names() == [b"GAME", b"MORE"]
+
+
+def test_a_file_that_was_looked_up_outlasts_the_closing_of_its_image(shelf):
+    many(shelf / "demos", shelf / "games.d64", 20)
+    with Mount(shelf) as mount, opened(mount / "games.d64/game.prg", os.O_PATH) as file:
+        assert len(contents(mount / "demos")) == 20
+        assert Path(f"/proc/self/fd/{file}").read_bytes() == GAME["game.prg"]
+
+
+def test_a_rename_after_the_closing_of_its_image_takes_the_file_along(shelf):
+    many(shelf / "demos", shelf / "games.d64", 20)
+    mkfs(shelf / "work.d64")
+    with Mount(shelf, "-o", "rw") as mount:
+        work = mount / "work.d64"
+        (work / "a.prg").write_bytes(b"first")
+        assert len(contents(mount / "demos")) == 20
+        (work / "a.prg").rename(work / "b.prg")
+        (work / "a.prg").write_bytes(b"second")
+        assert [(work / name).read_bytes() for name in ["b.prg", "a.prg"]] == [b"first", b"second"]
