@@ -43,7 +43,9 @@ static int change_mode(struct node *node, mode_t mode)
 
 static int read_file(struct handle *handle, uint64_t offset, size_t size, struct span *out)
 {
-    *out = span_window(span_of(&file_from(handle->node)->data), offset, size);
+    struct file *file = file_from(handle->node);
+    file->overtaken = false;
+    *out = span_window(span_of(&file->data), offset, size);
     return 0;
 }
 
@@ -215,12 +217,12 @@ void file_follow(struct file *file, bool contents_changed)
     if (file->dirty && (file->rewritten || !contents_changed))
         return; /* nothing stale is in what it will store */
     if (!contents_changed) {
-        node_set_locked(&file->node, file->record->entry.locked);
         node_expire(&file->node);
         return;
     }
     if (file->dirty)
         write_back_conflict(file);
+    file->overtaken = file->writers > 0;
     if (!file_revert(file))
         write_back_conflict(file);
 }

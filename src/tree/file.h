@@ -27,6 +27,7 @@ struct file {
     bool mapped;    /* it was written through mmap */
     bool flushed;   /* a descriptor was closed after the last write */
     bool unsettled; /* `data` was stored, and DOS may have padded or tokenised it */
+    bool overtaken; /* changed under a writer and not read since, so mapped pages are stale */
     uint32_t handles, writers;
 
     /* When staged changes are dropped, the handles of that attempt get `error` from then on. */

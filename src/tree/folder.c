@@ -132,6 +132,9 @@ int folder_name_free(struct folder *folder, const struct spelling *spelling,
         return 0;
     char name[SPELLING_SIZE];
     record_spell(other, FORM_PLAIN, name);
+    if (record_is_hidden(other))
+        return fail(EEXIST, "%s is still on the disk, until its backup %s is removed", name,
+                    other->backup->name);
     return fail(EEXIST, "%s has this name, and DOS does not tell names apart by type", name);
 }
 
@@ -186,7 +189,7 @@ static int create(struct node *node, const char *name, mode_t mode, int flags, s
         return result;
     if (host_only_find(folder, name))
         return -EEXIST;
-    if (host_only_name(name) || host_only_temporary(name, mode, flags))
+    if (host_only_in(folder, name) || host_only_temporary(name, mode, flags))
         return create_host_only(folder, name, mode, (struct span){0}, out);
 
     struct meaning meaning;
@@ -246,7 +249,7 @@ int folder_removable(struct record *record)
         return result;
     if (record->entry.locked)
         return fail(EPERM, "the partition is locked; chmod u+w unlocks it");
-    return directory_is_empty(inner) ? 0 : -ENOTEMPTY;
+    return directory_is_empty(inner) ? 0 : fail(ENOTEMPTY, "the partition still holds files");
 }
 
 static int remove_child(struct node *node, struct node *child)

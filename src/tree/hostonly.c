@@ -27,6 +27,26 @@ bool host_only_name(const char *name)
            (length > 1 && name[0] == '#' && name[length - 1] == '#') || strcmp(name, "4913") == 0;
 }
 
+static bool is_view_name(const struct volume *volume, const char *name)
+{
+    struct spelling spelling;
+    return volume->ops->parse(volume, name, FORM_TEXT, false, &spelling) != -ENOENT;
+}
+
+bool host_only_in(const struct folder *folder, const char *name)
+{
+    if (host_only_name(name))
+        return true;
+    const struct volume *volume = folder->node.directory->volume;
+    const char *suffix = strrchr(name, '.');
+    if (folder->form != FORM_TEXT || !suffix || is_view_name(volume, name))
+        return false;
+    char *stem = string_format("%.*s", (int)(suffix - name), name);
+    const bool temporary = strcmp(suffix, ".tmp") == 0 || is_view_name(volume, stem);
+    free(stem);
+    return temporary;
+}
+
 bool host_only_temporary(const char *name, mode_t mode, int flags)
 {
     return flags & O_EXCL && (mode & ALLPERMS) == (S_IRUSR | S_IWUSR) && !strchr(name, '.') &&

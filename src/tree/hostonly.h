@@ -6,6 +6,9 @@
 /* Whether a file of this name is always host-only. */
 bool host_only_name(const char *name);
 
+/* The same in this folder: text/ has no ordinary files to serve as `game.bas.new` or `x.tmp`. */
+bool host_only_in(const struct folder *folder, const char *name);
+
 /* Whether a file that is created like this is the temporary of `sed -i` or `perl -i`. */
 bool host_only_temporary(const char *name, mode_t mode, int flags);
 

@@ -144,6 +144,7 @@ void record_update(struct record *record, const struct entry *entry, const struc
 {
     struct record_slots *slots = &record->directory->records.by_slot;
     const bool changed = writer || entry->size != record->entry.size;
+    const bool relocked = entry->locked != record->entry.locked;
     const enum view view = record->view;
     forget_view(record);
     RB_REMOVE(record_slots, slots, record);
@@ -156,8 +157,13 @@ void record_update(struct record *record, const struct entry *entry, const struc
         record_unpark(record);
     for (size_t form = 0; form < FORM_COUNT; form++) {
         struct file *file = record->files[form];
-        if (file && file != writer)
-            file_follow(file, changed || file_is_behind(file, record));
+        if (!file || file == writer)
+            continue;
+        if (relocked) { /* also under staged changes, which would store the old lock again */
+            node_set_locked(&file->node, entry->locked);
+            node_expire(&file->node);
+        }
+        file_follow(file, changed || file_is_behind(file, record));
     }
     if (record->inner)
         node_set_locked(folder_main(record->inner), entry->locked);
@@ -267,8 +273,13 @@ bool record_has_form(struct record *record, enum form form)
     const struct file *file = record->files[form];
     if (file && file->writers > 0)
         return true;
-    if (record->entry.slot == NO_SLOT)
+    if (record->entry.slot == NO_SLOT || record->has_heir)
         return file != NULL;
+    return record_stores_form(record, form);
+}
+
+bool record_stores_form(struct record *record, enum form form)
+{
     if (record->entry.folder)
         return form == FORM_PLAIN;
     return form != FORM_TEXT || has_view(record);

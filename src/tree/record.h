@@ -82,7 +82,10 @@ struct record *record_find(struct directory *directory, const struct spelling *s
 struct record *record_find_alias(struct directory *directory, const char *alias);
 uint32_t record_free_number(struct directory *directory, const struct name *name);
 
+/* Whether it shows in this form, open files included; whether what is on the disk has it. */
 bool record_has_form(struct record *record, enum form form);
+bool record_stores_form(struct record *record, enum form form);
+
 size_t record_size(struct record *record, enum form form);
 
 /* The name under which it is listed. */

@@ -97,7 +97,7 @@ static bool is_verbatim(const struct move *move)
     if (!move->origin || move->file->dirty)
         return false;
     if (move->origin->entry.name.type == move->name.type)
-        return record_has_form(move->origin, move->form);
+        return record_stores_form(move->origin, move->form);
     return move->file->form != FORM_TEXT && move->form != FORM_TEXT;
 }
 
@@ -224,7 +224,9 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
     if (result < 0)
         return result;
 
-    const bool put_back = move.origin == meaning.record && is_verbatim(&move);
+    const bool verbatim = is_verbatim(&move);
+    const bool put_back = verbatim && move.origin == meaning.record;
+    const bool reshaped = verbatim && file->form != move.form;
     image_begin(disk->image);
     result = image_end(disk->image, change_disk(&move, &entry));
     if (result < 0) {
@@ -236,6 +238,8 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
     if (file->parked && !move.origin)
         record_unpark(file->parked);
     change_records(&move, &meaning, name, &entry);
+    if (reshaped && file->writers > 0) /* they must not store the old form as the new */
+        file_follow(file, true);
     if (!put_back) /* after a failed save, whose reason must stay in the status */
         disk_succeeded(disk, (struct dos_status){0});
     return 0;
@@ -249,15 +253,15 @@ int rename_child(struct node *from, struct node *child, struct node *to_node, co
         return request_refuse(child);
     if (!to || to_node->directory->disk != from->directory->disk)
         return -EXDEV;
-    int result = directory_writable(from->directory);
+    int result = file ? write_back(file) : 0; /* first, as it may find that the image has changed */
+    if (result == 0)
+        result = directory_writable(from->directory);
     if (result == 0)
         result = directory_writable(to_node->directory);
-    if (result == 0 && file)
-        result = write_back(file);
     if (result < 0)
         return result;
     if (!file)
         return rename_folder(child->directory->owner, to, name);
-    return host_only_name(name) || host_only_find(to, name) ? move_to_memory(file, to, name)
-                                                            : move_to_disk(file, to, name);
+    return host_only_in(to, name) || host_only_find(to, name) ? move_to_memory(file, to, name)
+                                                              : move_to_disk(file, to, name);
 }

@@ -20,7 +20,7 @@ static bool may_write(const struct handle *handle)
 static int earlier_failure(const struct handle *handle)
 {
     const struct file *file = file_from(handle->node);
-    return handle->attempt == file->attempt ? 0 : file->error;
+    return handle->attempt == file->attempt || !may_write(handle) ? 0 : file->error;
 }
 
 /* Whether the file may come to hold `contents`, whose `data` may be null. */
@@ -71,6 +71,7 @@ static int resize(struct file *file, size_t size)
         cut(file, size);
     file->loaded = file->dirty = true;
     file->rewritten |= size == 0;
+    file->overtaken &= size > 0;
     file->flushed = false;
     node_touch(&file->node);
     return 0;
@@ -122,11 +123,13 @@ int staging_write(struct handle *handle, uint64_t offset, struct span data, bool
     int result = earlier_failure(handle);
     if (result < 0 || data.size == 0)
         return result;
-    /* Where it bypasses its cache, the kernel does not ask for the size before an append. */
-    const bool append = (handle->flags & (O_APPEND | O_ACCMODE)) == (O_APPEND | O_WRONLY);
+    /* The kernel does not ask for the size before an append, so its offset may be out of date. */
+    const bool append = handle->flags & O_APPEND && !mapped;
     result = stage(file, append ? file->data.size : bounded(offset), data);
     if (result < 0)
         return write_back_drop(file, result);
+    if (mapped && file->overtaken && file->record)
+        return write_back_refuse(file, fail(ESTALE, "changed while it was mapped"));
     file->mapped |= mapped;
     file->flushed &= mapped;
     handle->wrote = true;
@@ -181,6 +184,7 @@ int staging_release(struct handle *handle)
         result = write_back_last(file);
     file->handles--;
     file->writers -= may_write(handle);
+    file->overtaken &= file->writers > 0;
     file_settle(file);
     return result;
 }

@@ -152,9 +152,8 @@ static int store_or_drop(struct file *file, bool keep)
     }
     if (result == 0)
         return 0;
-    if (keep || (result != -ENOSPC && result != -EFBIG))
-        rescue(file);
-    return write_back_drop(file, result);
+    return keep || (result != -ENOSPC && result != -EFBIG) ? write_back_refuse(file, result)
+                                                           : write_back_drop(file, result);
 }
 
 int write_back(struct file *file)
@@ -167,9 +166,7 @@ int write_back_last(struct file *file)
     if (!file->record || !file->dirty || !file->node.tree->closing || file->flushed)
         return store_or_drop(file, true);
     /* Half a file must not pass for a whole one. */
-    const int result = fail(EBUSY, "still being written when the mount ended");
-    rescue(file);
-    return write_back_drop(file, result);
+    return write_back_refuse(file, fail(EBUSY, "still being written when the mount ended"));
 }
 
 static void stop_writers(struct file *file, int error)
@@ -201,11 +198,15 @@ int write_back_drop(struct file *file, int error)
     return error;
 }
 
+int write_back_refuse(struct file *file, int error)
+{
+    rescue(file);
+    return write_back_drop(file, error);
+}
+
 void write_back_conflict(struct file *file)
 {
-    if (file->writers == 0)
-        return;
-    if (file->dirty) {
+    if (file->dirty && file->writers > 0) { /* a cut by name is simply tried again */
         failure_record(ESTALE, (struct dos_status){0}, "changed or removed while being written");
         rescue(file);
         const struct inode *inode = file->node.inode;

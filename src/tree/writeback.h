@@ -18,6 +18,9 @@ int write_back_last(struct file *file);
  */
 int write_back_drop(struct file *file, int error);
 
+/* The same, having first kept what was staged in the state folder. */
+int write_back_refuse(struct file *file, int error);
+
 /* Stops the file's writers, as something else has changed or removed it. Keeps what they staged. */
 void write_back_conflict(struct file *file);
 

@@ -1,11 +1,11 @@
 """The helper files of editors and desktops live in memory, and a backup keeps its slot warm."""
 
 import os
-from errno import ENOSPC
+from errno import EEXIST, EINVAL, ENOSPC
 
 import pytest
 from disks import Disk
-from harness import Mount, contents, free_blocks, noise, opened, refused
+from harness import Mount, contents, free_blocks, noise, opened, refused, run
 
 EXCLUSIVE = os.O_WRONLY | os.O_CREAT | os.O_EXCL
 
@@ -130,3 +130,23 @@ def test_memory_is_capped(disk):
     (disk / ".big").unlink()
     (disk / ".more").write_bytes(bytes(5 << 20))
     (disk / ".more").unlink()
+
+
+@pytest.mark.parametrize("name", ["new.txt.Ab12Cd", "new.txt.new", "save.tmp"])
+def test_a_temporary_among_the_text_views(disk, name):
+    views = disk / ".cbmfs/text"
+    (views / name).write_text("hello\n")
+    assert Disk(disk.image).names() == [b"NOTES", b"LAST"]
+    (views / name).rename(views / "new.txt")
+    assert Disk(disk.image).read(b"NEW") == b"HELLO\r"
+    run("sed", "-i.bak", "s/hello/bye/", views / "new.txt")
+    assert (Disk(disk.image).read(b"NEW"), (views / "new.txt.bak").read_text()) == (b"BYE\r", "hello\n")
+    with refused(EINVAL):
+        (views / "game.prg").write_text("no view")
+
+
+def test_the_status_names_the_backup_that_holds_a_name(disk):
+    (disk / "notes.prg").rename(disk / "notes.prg~")
+    with refused(EEXIST):
+        (disk / "notes.seq").write_bytes(b"x")
+    assert "notes.prg~" in disk.status()
