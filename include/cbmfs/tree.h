@@ -93,6 +93,7 @@ int tree_make_folder(struct tree *tree, uint64_t folder_id, const char *name, mo
                      struct tree_stat *out);
 int tree_make_link(struct tree *tree, uint64_t folder_id, const char *name, const char *target,
                    struct tree_stat *out);
+int tree_make_hard_link(struct tree *tree, uint64_t folder_id, const char *name); /* refuses */
 int tree_remove(struct tree *tree, uint64_t folder_id, const char *name);
 int tree_rename(struct tree *tree, uint64_t folder_id, const char *name, uint64_t new_folder_id,
                 const char *new_name, bool replace);

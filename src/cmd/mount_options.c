@@ -14,11 +14,11 @@ static const char *const ignored[] = {
     "defaults", "auto", "noauto", "user", "nouser", "users", "owner", "group", "_netdev", "nofail",
     "[xX]-*", "comment=*", "helper=*", "uhelper=*", "silent", "loud", "relatime", "norelatime",
     "strictatime", "nostrictatime", "diratime", "nodiratime", "lazytime", "nolazytime", "iversion",
-    "noiversion", "nomand",
+    "noiversion", "nomand", "nousers", "noowner", "nogroup", "symfollow",
     /* libfuse's, for threads and caches that cbmfs manages itself */
     "nonempty", "clone_fd", "max_threads=*", "max_idle_threads=*", "kernel_cache", "auto_cache",
     "noauto_cache", "hard_remove", "use_ino", "readdir_ino", "entry_timeout=*", "attr_timeout=*",
-    "negative_timeout=*",
+    "negative_timeout=*", "ac_attr_timeout=*", "noforget", "remember=*", "big_writes",
 };
 /* clang-format on */
 

@@ -138,11 +138,10 @@ static void on_symlink(fuse_req_t request, const char *target, fuse_ino_t folder
     reply_entry(request, tree_make_link(tree_of(request), folder, name, target, &stat), &stat);
 }
 
-/* EPERM is how link(2) says that a file system has no hard links. */
 static void on_link(fuse_req_t request, fuse_ino_t id, fuse_ino_t folder, const char *name)
 {
-    (void)id, (void)folder, (void)name;
-    fuse_reply_err(request, EPERM);
+    (void)id;
+    fuse_reply_err(request, -tree_make_hard_link(tree_of(request), folder, name));
 }
 
 /* Serves unlink and rmdir: the kernel has checked that the call suits the type. */

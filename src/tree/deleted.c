@@ -9,6 +9,8 @@
 #include <string.h>
 #include <sys/param.h>
 
+enum { NOTED_SLOTS = 512 };
+
 struct grave {
     struct entry entry;
     uint32_t number;
@@ -48,6 +50,23 @@ void deleted_forget(struct graves *graves)
     free(graves);
 }
 
+void deleted_note(struct directory *directory, const struct entry *entry)
+{
+    if (!directory->scratched)
+        directory->scratched = allocate(NOTED_SLOTS, sizeof *directory->scratched);
+    directory->scratched[entry->slot % NOTED_SLOTS] =
+        entry->folder ? (struct name){0} : entry->name;
+}
+
+static void recall_type(const struct directory *directory, struct entry *entry)
+{
+    const struct name *noted =
+        directory->scratched ? &directory->scratched[entry->slot % NOTED_SLOTS] : NULL;
+    if (noted && noted->detail == entry->name.detail &&
+        memcmp(noted->bytes, entry->name.bytes, NAME_BYTES) == 0)
+        entry->name.type = noted->type;
+}
+
 static const struct graves *graves_of(struct directory *directory)
 {
     const uint64_t version = image_version(directory->disk->image);
@@ -66,6 +85,7 @@ static const struct graves *graves_of(struct directory *directory)
         const bool repeats =
             i > 0 && memcmp(grave[-1].entry.name.bytes, grave->entry.name.bytes, NAME_BYTES) == 0;
         grave->number = repeats ? grave[-1].number + 1 : 1;
+        recall_type(directory, &grave->entry);
     }
     return graves;
 }

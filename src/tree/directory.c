@@ -36,6 +36,7 @@ void directory_close(struct directory *directory)
     }
     directory_detach(directory);
     deleted_forget(directory->graves);
+    free(directory->scratched);
     directory->closed = true;
     directory->owner = NULL;
     directory_release(directory);
@@ -120,6 +121,7 @@ static void match_records(struct directory *directory, struct entries *entries)
             entry++;
         if (left == 0 || entry->slot != record->entry.slot ||
             !name_equal(&entry->name, &record->entry.name)) {
+            deleted_note(directory, &record->entry);
             record_drop(record, NULL);
             continue;
         }

@@ -16,6 +16,7 @@ struct directory {
     struct record_index records;
     struct folder *folders[FORM_COUNT]; /* the folder itself, .cbmfs/text and .cbmfs/raw */
     struct graves *graves;              /* the list behind .cbmfs/deleted */
+    struct name *scratched;             /* see deleted_note() */
     ino_t serial, last_serial;
     size_t viewed; /* bytes of the files whose text view has been worked out */
 };

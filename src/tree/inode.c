@@ -47,7 +47,7 @@ static void set_node(struct inode *inode, struct node *node)
         LIST_INSERT_HEAD(&node->directory->disk->inodes, inode, on_disk);
 }
 
-static void set_name(struct inode *inode, uint64_t folder, const char *name)
+void inode_set_name(struct inode *inode, uint64_t folder, const char *name)
 {
     char *copy = string_copy(name);
     free(inode->name);
@@ -83,7 +83,7 @@ static void drop(struct tree *tree, struct inode *inode)
 void inodes_init(struct tree *tree, struct node *root)
 {
     TAILQ_INIT(&tree->inodes.uses);
-    set_name(add(&tree->inodes, root), 0, ".");
+    inode_set_name(add(&tree->inodes, root), 0, ".");
 }
 
 void inodes_free(struct tree *tree)
@@ -118,7 +118,7 @@ void inode_use(struct tree *tree, struct inode *inode)
     }
 }
 
-static struct inode *find_bound(struct tree *tree, uint64_t folder, const char *name)
+struct inode *inode_bound_to(struct tree *tree, uint64_t folder, const char *name)
 {
     struct inode key = {.folder = folder, .name = string_copy(name)};
     struct inode *inode = RB_FIND(inode_names, &tree->inodes.names, &key);
@@ -143,7 +143,7 @@ void inode_bind(struct tree *tree, struct inode *inode, uint64_t folder, const c
     if (inode_is_bound(inode, folder, name))
         return;
     inode_unbind(tree, inode);
-    set_name(inode, folder, name);
+    inode_set_name(inode, folder, name);
     struct inode *other = RB_INSERT(inode_names, &tree->inodes.names, inode);
     if (other) {
         inode_unbind(tree, other);
@@ -160,10 +160,9 @@ static bool is_successor(const struct inode *inode, const struct node *node)
     return node->ops->stateless && inode->node->ops == node->ops;
 }
 
-void inode_reunite(struct tree *tree, uint64_t folder, const char *name, struct node *node)
+void inode_reunite(struct inode *inode, struct node *node)
 {
-    struct inode *inode = node->inode ? NULL : find_bound(tree, folder, name);
-    if (inode && !inode->node && is_successor(inode, node))
+    if (inode && !inode->node && !node->inode && is_successor(inode, node))
         set_node(inode, node);
 }
 
@@ -173,7 +172,7 @@ struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
     struct node *node = found->node;
     struct inode *inode = node->inode;
     if (!inode) {
-        inode = find_bound(tree, folder, name);
+        inode = inode_bound_to(tree, folder, name);
         if (inode && is_successor(inode, node))
             set_node(inode, node);
         else
@@ -183,7 +182,7 @@ struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
     if (S_ISDIR(node->mode) || (found->listed && !inode->bound))
         inode_bind(tree, inode, folder, name);
     else if (!inode->bound)
-        set_name(inode, folder, name);
+        inode_set_name(inode, folder, name);
     return inode;
 }
 
@@ -215,9 +214,9 @@ void inodes_evict(struct tree *tree, struct disk *disk)
 {
     struct inode *inode, *next;
     LIST_FOREACH_SAFE(inode, &disk->inodes, on_disk, next) {
-        if (inode->bound)
-            drop_node(inode);
-        else
+        if (inode->retired || inode->node->removed)
             drop(tree, inode);
+        else
+            drop_node(inode);
     }
 }

@@ -53,8 +53,11 @@ struct inode *inode_find(struct tree *tree, uint64_t id);
 /* Marks an id and the folders above it as just used. */
 void inode_use(struct tree *tree, struct inode *inode);
 
-/* Gives the node to the id of that binding, if that id has lost it: see inodes_evict(). */
-void inode_reunite(struct tree *tree, uint64_t folder, const char *name, struct node *node);
+/* NULL if no id has this binding. */
+struct inode *inode_bound_to(struct tree *tree, uint64_t folder, const char *name);
+
+/* Gives an id that has lost its node the one that its name now means: see inodes_evict(). */
+void inode_reunite(struct inode *inode, struct node *node);
 
 /* The id for the result of a lookup. The caller counts the lookup if the kernel gets to see it. */
 struct inode *inode_assign(struct tree *tree, uint64_t folder, const char *name,
@@ -64,6 +67,9 @@ bool inode_is_bound(const struct inode *inode, uint64_t folder, const char *name
 void inode_bind(struct tree *tree, struct inode *inode, uint64_t folder, const char *name);
 void inode_unbind(struct tree *tree, struct inode *inode);
 
+/* Notes where an id that has no binding was last seen. */
+void inode_set_name(struct inode *inode, uint64_t folder, const char *name);
+
 /* Takes lookups off the count, and frees the id if nothing holds it any more. */
 void inode_forget(struct tree *tree, struct inode *inode, uint64_t lookups);
 
@@ -72,6 +78,6 @@ void inode_retire(struct tree *tree, struct inode *inode);
 
 /*
  * Lets go of the nodes of a disk that is closing. An id may be somebody's working directory, or
- * about to be opened. So one with a binding stays, and gets its node back from a lookup of that.
+ * about to be opened. So it stays, and gets its node back from a lookup of its name.
  */
 void inodes_evict(struct tree *tree, struct disk *disk);

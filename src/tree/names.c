@@ -23,7 +23,7 @@ static int take_hold(const struct inode *folder, const char *name, struct found 
 {
     const int result = look_up(folder, name, out);
     if (result == 0)
-        inode_reunite(folder->node->tree, folder->id, name, out->node);
+        inode_reunite(inode_bound_to(folder->node->tree, folder->id, name), out->node);
     return result;
 }
 
@@ -111,6 +111,13 @@ int tree_make_link(struct tree *tree, uint64_t folder_id, const char *name, cons
     return answer(tree, folder, name, result, &found, out);
 }
 
+int tree_make_hard_link(struct tree *tree, uint64_t folder_id, const char *name)
+{
+    struct inode *folder;
+    const int result = begin(tree, folder_id, &folder);
+    return request_end(folder, name, result < 0 ? result : fail(EPERM, "a disk has no hard links"));
+}
+
 /* The kernel has dropped `name`. If it holds the node under another spelling, it must drop that. */
 static void name_lost(struct node *node, uint64_t folder, const char *name)
 {
@@ -143,6 +150,8 @@ static void name_moved(struct node *node, uint64_t from, const char *name, const
                        const char *new_name)
 {
     struct inode *inode = node->inode;
+    if (inode && !inode->bound)
+        inode_set_name(inode, to->id, new_name);
     if (!inode || !inode->bound)
         return;
     struct found now;

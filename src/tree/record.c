@@ -1,5 +1,6 @@
 #include "record.h"
 
+#include "deleted.h"
 #include "disk.h"
 #include "file.h"
 #include "folder.h"
@@ -105,6 +106,7 @@ int record_scratch(struct record *record, const struct node *leaving)
         const int result = volume_remove(directory->volume, record->entry.slot);
         if (result < 0)
             return result;
+        deleted_note(directory, &record->entry);
         disk_succeeded(directory->disk, (struct dos_status){0});
     }
     record_drop(record, leaving);

@@ -25,10 +25,10 @@ static int revive(struct tree *tree, struct inode *inode)
 {
     struct inode *folder;
     struct found found;
-    if (!inode->bound || request_usable(tree, inode->folder, &folder) < 0 ||
+    if (request_usable(tree, inode->folder, &folder) < 0 ||
         folder->node->ops->lookup(folder->node, inode->name, &found) < 0)
         return -ESTALE;
-    inode_reunite(tree, inode->folder, inode->name, found.node);
+    inode_reunite(inode, found.node);
     node_release(found.node);
     return inode->node ? 0 : -ESTALE;
 }

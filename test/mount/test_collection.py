@@ -242,9 +242,10 @@ def test_an_image_is_known_by_its_folder_and_not_by_its_path(shelf, games):
     assert Disk(shelf / "old/a.d64").names() == [b"GAME", b"MORE"]
 
 
-def test_a_file_that_was_looked_up_outlasts_the_closing_of_its_image(shelf):
+@pytest.mark.parametrize("name", ["game.prg", "GAME.PRG"])
+def test_a_file_that_was_looked_up_outlasts_the_closing_of_its_image(shelf, name):
     many(shelf / "demos", shelf / "games.d64", 20)
-    with Mount(shelf) as mount, opened(mount / "games.d64/game.prg", os.O_PATH) as file:
+    with Mount(shelf) as mount, opened(mount / "games.d64" / name, os.O_PATH) as file:
         assert len(contents(mount / "demos")) == 20
         assert Path(f"/proc/self/fd/{file}").read_bytes() == GAME["game.prg"]
 

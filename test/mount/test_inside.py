@@ -168,6 +168,24 @@ def test_mv_unscratches(disk):
     assert (disk / "game.prg").read_bytes() == noise(1000)
 
 
+def test_a_file_scratched_in_this_mount_keeps_its_type(disk):
+    files = {"a.prg": b"HELLO\r", "b.seq": noise(300), "c.usr": b"HELLO\r"}
+    for name, data in files.items():
+        (disk / name).write_bytes(data)
+    before = disk.image.read_bytes()
+    run("rm", disk / "a.prg", disk / "b.seq")
+    (disk / ".cbmfs/command").write_text("s0:c\n")
+    assert contents(disk / ".cbmfs/deleted") == files
+    run("mv", *(disk / ".cbmfs/deleted").iterdir(), disk.root)
+    assert disk.image.read_bytes() == before
+
+
+def test_a_refused_hard_link_is_explained(disk):
+    with pytest.raises(PermissionError):
+        os.link(disk / "game.prg", disk / "other.prg")
+    assert "other.prg: a disk has no hard links" in disk.status()
+
+
 def test_a_scratched_file_whose_blocks_are_taken_is_not_offered(disk):
     (disk / "gone.prg").write_bytes(noise(1000))
     (disk / "gone.prg").unlink()
