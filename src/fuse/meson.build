@@ -1,4 +1,4 @@
-fuse_libraries = [dependency('fuse3', version: '>= 3.5', include_type: 'system'), dependency('threads')]
+fuse_libraries = [dependency('fuse3', version: '>= 3.5'), dependency('threads')]
 fuse = declare_dependency(
   link_with: static_library('cbmfs-fuse', 'loop.c', 'mount.c', 'notifier.c', 'server.c',
     c_args: strict, dependencies: [core, fuse_libraries]),

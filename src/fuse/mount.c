@@ -68,8 +68,9 @@ struct noted {
 static const struct fuse_opt noted_options[] = {
     {"max_read=%u", offsetof(struct noted, max_read), 0},
     {"allow_other", offsetof(struct noted, shared), 1},
-    FUSE_OPT_KEY("max_read=", FUSE_OPT_KEY_KEEP),
-    FUSE_OPT_KEY("allow_other", FUSE_OPT_KEY_KEEP),
+    /* FUSE_OPT_KEY(), spelt out: clang warns of the -1U in it. */
+    {"max_read=", UINT32_MAX, FUSE_OPT_KEY_KEEP},
+    {"allow_other", UINT32_MAX, FUSE_OPT_KEY_KEEP},
     FUSE_OPT_END,
 };
 
