@@ -38,6 +38,12 @@ uint32_t bam_true_count(const struct cbm *cbm, const struct bam_row *row)
     return count_bits(free_bits(cbm, row));
 }
 
+/* The count that the drive goes by. */
+static uint32_t heeded_count(const struct cbm *cbm, const struct bam_row *row)
+{
+    return row->recounted ? bam_true_count(cbm, row) : bam_stated_count(cbm, row);
+}
+
 bool bam_data_track(const struct cbm *cbm, uint8_t track)
 {
     const struct drive *drive = cbm->drive;
@@ -50,8 +56,7 @@ bool bam_data_track(const struct cbm *cbm, uint8_t track)
 static void refresh(struct cbm *cbm, struct bam_row *row)
 {
     const uint64_t bits = free_bits(cbm, row);
-    const uint64_t usable =
-        count_bits(bits) == bam_stated_count(cbm, row) ? bits & ~row->barred : 0;
+    const uint64_t usable = count_bits(bits) == heeded_count(cbm, row) ? bits & ~row->barred : 0;
     if (bam_data_track(cbm, row->track))
         cbm->bam.available = cbm->bam.available - count_bits(row->usable) + count_bits(usable);
     row->usable = usable;
@@ -79,6 +84,7 @@ static void load_part(struct cbm *cbm, const struct bam_part *part, struct block
         row->sectors = (uint8_t)track_sectors(cbm, track);
         row->count_block = bam_block(cbm, part->count.block);
         row->count_offset = field_offset(&part->count, track - part->first_track);
+        row->recounted = part->recounted;
         row->bits_block = bits_block;
         row->bits_offset = field_offset(&part->bits, track - part->first_track);
     }
@@ -93,6 +99,7 @@ static void make_rows(struct cbm *cbm)
     cbm->bam.row_count = (cbm->last_track + 1U - cbm->first_track) * heads;
     cbm->bam.rows = allocate(cbm->bam.row_count, sizeof *cbm->bam.rows);
     cbm->bam.available = cbm->bam.capacity = 0;
+    cbm->bam.changed = false;
     for (uint32_t i = 0; i < cbm->bam.row_count; i++) {
         cbm->bam.rows[i].track = (uint8_t)(cbm->first_track + i / heads);
         cbm->bam.rows[i].first_sector = (uint8_t)(i % heads * head_sectors);
@@ -144,7 +151,7 @@ uint32_t bam_blocks_free(const struct cbm *cbm)
     uint32_t blocks = 0;
     for (uint32_t i = 0; i < cbm->bam.row_count; i++)
         if (bam_data_track(cbm, cbm->bam.rows[i].track))
-            blocks += bam_stated_count(cbm, &cbm->bam.rows[i]);
+            blocks += heeded_count(cbm, &cbm->bam.rows[i]);
     return blocks;
 }
 
@@ -158,11 +165,21 @@ static uint8_t *edit_bits(struct cbm *cbm, const struct bam_row *row)
     return block_edit_system(cbm, row->bits_block) + row->bits_offset;
 }
 
+static void store_recounts(struct cbm *cbm)
+{
+    for (uint32_t i = 0; i < cbm->bam.row_count; i++)
+        if (cbm->bam.rows[i].recounted)
+            bam_recount(cbm, &cbm->bam.rows[i]);
+}
+
 static void mark(struct cbm *cbm, struct block block, bool as_free)
 {
     struct bam_row *row = bam_row_of(cbm, block);
     if (!row || bam_is_free(cbm, block) == as_free)
         return;
+    if (!cbm->bam.changed)
+        store_recounts(cbm);
+    cbm->bam.changed = true;
     const uint32_t bit = (uint32_t)block.sector - row->first_sector;
     edit_bits(cbm, row)[bit / 8] ^= (uint8_t)(1 << bit % 8);
     uint8_t *count = edit_count(cbm, row);
@@ -211,11 +228,16 @@ bool bam_could_give(const struct cbm *cbm, struct block block)
 {
     const struct bam_row *row = bam_row_of(cbm, block);
     return row && bam_data_track(cbm, block.track) && !block_missing(cbm, block) &&
-           bam_stated_count(cbm, row) == bam_true_count(cbm, row);
+           heeded_count(cbm, row) == bam_true_count(cbm, row);
+}
+
+bool bam_usable(const struct cbm *cbm, struct block block)
+{
+    const struct bam_row *row = bam_row_of(cbm, block);
+    return row && (row->usable & bit_of(row, block));
 }
 
 bool bam_available(const struct cbm *cbm, struct block block)
 {
-    const struct bam_row *row = bam_row_of(cbm, block);
-    return row && bam_data_track(cbm, block.track) && (row->usable & bit_of(row, block));
+    return bam_usable(cbm, block) && bam_data_track(cbm, block.track);
 }

@@ -9,6 +9,7 @@ struct bam_row {
     uint8_t sectors; /* 0 if no BAM block describes it */
     struct block count_block, bits_block;
     uint8_t count_offset, bits_offset;
+    bool recounted;  /* DOS does not heed the stated count */
     uint64_t barred; /* sectors that are owned or missing */
     uint64_t usable; /* free and not barred; none if the count disagrees with the bits */
 };
@@ -30,7 +31,10 @@ uint32_t bam_true_count(const struct cbm *cbm, const struct bam_row *row);
 /* The "blocks free" of a listing. `cbm->bam.available` is what can really be had. */
 uint32_t bam_blocks_free(const struct cbm *cbm);
 
-/* Each changes the bit and steps the count, unless the bit is so already or there is no row. */
+/*
+ * Each changes the bit and steps the count, unless the bit is so already or there is no row. The
+ * first change also stores the true counts of the rows that are `recounted`.
+ */
 void bam_take(struct cbm *cbm, struct block block);
 void bam_free(struct cbm *cbm, struct block block);
 
@@ -46,8 +50,9 @@ void bam_bar(struct cbm *cbm, struct block block, bool barred);
 /* Whether the allocator could have this block, if it were free and unowned. */
 bool bam_could_give(const struct cbm *cbm, struct block block);
 
-/* Whether it can have it now. */
+/* Whether it can have it now; and the same, be it on a track that files get nothing of. */
 bool bam_available(const struct cbm *cbm, struct block block);
+bool bam_usable(const struct cbm *cbm, struct block block);
 
 /* Where this volume has the system block that the drive table puts at `at_root`. */
 struct block bam_block(const struct cbm *cbm, struct block at_root);

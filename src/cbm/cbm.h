@@ -64,6 +64,7 @@ struct cbm {
         uint32_t heads;     /* rows to a track */
         uint32_t available; /* blocks that files can be given */
         uint32_t capacity;  /* the same, were the volume empty */
+        bool changed;       /* since it was loaded */
     } bam;
 
     struct {                  /* alloc.c */

@@ -58,7 +58,7 @@ static bool has_1581_links(const struct drive *drive, const uint8_t *header, uin
 
 /* Entries of a count and a bitmap, for the tracks `first` to `last`. */
 #define BAM(first, last, track, sector, offset, size) \
-    {first, last, {{track, sector}, offset, size}, {{track, sector}, (offset) + 1, size}}
+    {first, last, {{track, sector}, offset, size}, {{track, sector}, (offset) + 1, size}, false}
 #define BAM_18 BAM(1, 35, 18, 0, 4, 4)
 
 #define TRACK_18 \
@@ -114,7 +114,7 @@ static const struct drive drives[] = {
 
     {.models = {"1571", "d71"}, .title = "1571 disk (D71)",
      D71,
-     .bam = {BAM_18, {36, 70, {{18, 0}, 221, 1}, {{53, 0}, 0, 3}}},
+     .bam = {BAM_18, {36, 70, {{18, 0}, 221, 1}, {{53, 0}, 0, 3}, true}},
      .has_spare_track = true, .spare_track = 53, .sides_flag = TWO_SIDES,
      .recognises = has_two_sides},
 
@@ -165,6 +165,17 @@ const struct drive *drive_named(const char *model)
 bool drive_still_fits(const struct drive *drive, const uint8_t *header)
 {
     return drive->recognises == has_speeder_bam && speeder_bam_blank(drive, header);
+}
+
+const struct drive *drive_if_full(const struct drive *drive, const uint8_t *header,
+                                  uint8_t last_track)
+{
+    if (drive->last_track >= SPEEDER_LAST_TRACK || last_track < SPEEDER_LAST_TRACK)
+        return NULL;
+    for (size_t row = 0; row < COUNT_OF(drives); row++)
+        if (drive_still_fits(&drives[row], header))
+            return &drives[row];
+    return NULL;
 }
 
 uint32_t drive_sectors(const struct drive *drive, uint32_t track)

@@ -35,6 +35,7 @@ struct bam_field {
 struct bam_part {
     uint8_t first_track, last_track;
     struct bam_field count, bits;
+    bool recounted; /* the drive works the counts out from the bits when it loads them */
 };
 
 enum { DRIVE_MODELS = 4, DRIVE_BAM_PARTS = 4 };
@@ -92,6 +93,10 @@ const struct drive *drive_named(const char *model);
  * BAM is all zeros when its tracks are full.
  */
 bool drive_still_fits(const struct drive *drive, const uint8_t *header);
+
+/* The speeder that a disk taken for `drive`'s would be, were its extra tracks full; or NULL. */
+const struct drive *drive_if_full(const struct drive *drive, const uint8_t *header,
+                                  uint8_t last_track);
 
 uint32_t drive_sectors(const struct drive *drive, uint32_t track);
 

@@ -188,6 +188,25 @@ static void load(struct cbm *cbm, const struct detected *found)
     check_version(cbm);
 }
 
+/* Whether files have every block of the tracks from `first` to `last`. */
+static bool tracks_full(const struct cbm *cbm, uint8_t first, uint8_t last)
+{
+    for (struct block block = {first, 0}; block.track <= last; block = block_after(cbm, block))
+        if (!owner_in_file(cbm, block))
+            return false;
+    return true;
+}
+
+/* A speeder's BAM for full tracks is all zeros, so only the files on them show that it is one. */
+static void load_root(struct cbm *cbm, const struct detected *found)
+{
+    load(cbm, found);
+    const struct drive *speeder =
+        drive_if_full(found->drive, block_read(cbm, cbm->header), found->last_track);
+    if (speeder && tracks_full(cbm, found->drive->last_track + 1, speeder->last_track))
+        load(cbm, &(struct detected){speeder, found->last_track});
+}
+
 static int identify(const struct image *image, const struct drive *previous, struct detected *out)
 {
     const enum image_hint hint = image_hint(image);
@@ -200,8 +219,10 @@ void cbm_reload(struct volume *volume)
 {
     struct cbm *cbm = cbm_of(volume);
     struct detected found;
-    const bool known = !cbm->parent && identify(volume->image, cbm->drive, &found) == 0;
-    load(cbm, known ? &found : NULL);
+    if (!cbm->parent && identify(volume->image, cbm->drive, &found) == 0)
+        load_root(cbm, &found);
+    else
+        load(cbm, NULL);
 }
 
 int cbm_open(struct image *image, const struct volume_options *options, struct volume **out)
@@ -211,7 +232,7 @@ int cbm_open(struct image *image, const struct volume_options *options, struct v
     if (result < 0)
         return result;
     struct cbm *cbm = cbm_new(image, options, found.drive);
-    load(cbm, &found);
+    load_root(cbm, &found);
     *out = &cbm->volume;
     return 0;
 }

@@ -31,10 +31,11 @@ def test_the_last_byte_of_the_last_block_is_usable(tmp_path, model):
 
 @pytest.mark.parametrize("model", ["speeddos", "dolphindos", "prologicdos"])
 def test_forty_tracks_are_filled_and_freed(tmp_path, model):
-    """In one mount: on the disk, a full SpeedDOS or DolphinDOS BAM looks like none."""
+    """A full SpeedDOS or DolphinDOS BAM looks like none, so the second mount goes by the files."""
     with Mount(mkfs(tmp_path / "image", "-t", model)) as disk:
         (disk / "a.prg").write_bytes(noise(749 * BLOCK))
-        assert Disk(disk.image).read(b"A") == noise(749 * BLOCK)
+    assert Disk(disk.image).read(b"A") == noise(749 * BLOCK)
+    with Mount(disk.image) as disk:
         (disk / "a.prg").unlink()
         assert free_blocks(disk) == 749
     assert_sound(disk.image)

@@ -1,7 +1,7 @@
 """cbmconvert and cc1541 agree with cbmfs about what is on a disk."""
 
 import pytest
-from harness import Mount, assert_sound, contents, fsck, mkfs, noise, run
+from harness import BLOCK, Mount, assert_sound, contents, free_blocks, mkfs, noise, run
 
 FILES = {"game.prg": noise(40_000), "notes.seq": noise(254), "data.usr": noise(255), "one.prg": b"12"}
 FILES.update({f"file{number}.prg": noise(700, number) for number in range(12)})
@@ -29,9 +29,9 @@ def test_cbmfs_reads_what_cc1541_wrote(tmp_path, format):
     run("cc1541", "-q", *arguments, image)
     with Mount(image) as disk:
         assert list(contents(disk).items()) == list(FILES.items())
+        used = sum(-(-len(data) // BLOCK) for data in FILES.values())
+        assert free_blocks(disk) == {"d64": 664, "d71": 1328, "d81": 3160}[format] - used
         (disk / "more.prg").write_bytes(noise(50_000))
-    if format == "d71":  # cc1541 4.0 puts the free counts of side 2 in the wrong block
-        assert fsck(image, "-p").returncode in (0, 1)
     if format == "d64":  # the only one that it can verify
         run("cc1541", "-q", "-V", image)
     assert_sound(image)

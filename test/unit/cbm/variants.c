@@ -139,6 +139,44 @@ Test(variants, a_speeders_tracks_are_the_next_ones_outward)
     }
 }
 
+Test(variants, a_full_speeder_bam_is_told_by_the_files_on_its_tracks)
+{
+    const struct block header = {18, 0};
+    struct volume *volume = rig_fresh("dolphindos");
+    rig_write(volume, "a.prg", 749 * FULL, 1);
+    RIG_POKE(volume, 18, 0, 0xC0, 'T', 'E', 'X', 'T');
+    volume = rig_reopen(volume, NULL);
+    rig_remove(volume, "a.prg");
+    cr_assert_eq(rig_space(volume).free_blocks, 749);
+    cr_assert_eq(rig_peek(volume, header, 0xAC), 17);
+    cr_assert_eq(rig_peek(volume, header, 0xC0), 'T');
+    rig_close(volume);
+
+    /* One block that is in no file may be a loader's, on a disk that has no such BAM. */
+    volume = rig_fresh("speeddos");
+    rig_write(volume, "a.prg", 748 * FULL, 1);
+    RIG_POKE(volume, 18, 0, 0xD0, 0, 0, 0, 0);
+    volume = rig_reopen(volume, NULL);
+    rig_remove(volume, "a.prg");
+    cr_assert_eq(rig_space(volume).free_blocks, 664);
+    cr_assert_eq(rig_peek(volume, header, 0xC0), 0);
+    rig_close(volume);
+}
+
+Test(variants, a_1571_works_out_the_counts_of_side_two_and_stores_them_with_a_change)
+{
+    static const uint8_t zeros[35];
+    struct volume *volume = rig_fresh("1571"), *sound = rig_fresh("1571");
+    rig_poke(volume, (struct block){18, 0}, 0xDD, zeros, sizeof zeros);
+    cr_assert_eq(rig_space(volume).free_blocks, 1328);
+    cr_assert_eq(rig_peek(volume, (struct block){18, 0}, 0xDD), 0);
+    rig_write(volume, "a.prg", 10, 1);
+    rig_write(sound, "a.prg", 10, 1);
+    cr_assert_eq(rig_crc(volume), rig_crc(sound));
+    rig_close(volume);
+    rig_close(sound);
+}
+
 Test(variants, error_bytes_fail_a_read_and_a_write_clears_them)
 {
     static const uint8_t codes[][2] = {{2, 20}, {5, 23}, {11, 29}, {15, 74}, {23, 23}, {99, 20}};
