@@ -44,7 +44,7 @@ struct entry file_describe(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enu
                           .size = survey.size,
                           .raw_size = survey.size,
                           .locked = entry[ENTRY_TYPE] & FLAG_LOCKED,
-                          .damaged = survey.damaged};
+                          .damaged = survey.damaged && !cbm->volume.options.salvage};
     if (is_geos(kind))
         geos_describe(cbm, entry, kind, &found);
     return found;
@@ -65,9 +65,12 @@ static struct entry describe(struct cbm *cbm, slot_t slot)
     struct entry entry = file_describe(cbm, dir_entry(cbm, slot), dir_kind(cbm, slot));
     entry.slot = slot;
     entry.folder = partition_is_folder(cbm, slot);
-    if (entry.folder)
+    if (entry.folder) {
         entry.name.type = TYPE_FOLDER;
-    entry.damaged = !entry.folder && (entry.damaged || is_tangled(cbm, slot));
+        entry.damaged = false;
+    }
+    if (is_tangled(cbm, slot) && !cbm->volume.options.salvage)
+        entry.damaged = true;
     return entry;
 }
 

@@ -58,6 +58,7 @@ Test(damage, a_broken_chain_is_listed_fails_to_read_and_can_be_salvaged)
         rig_expect(volume, "b.prg", 2 * FULL, 2);
 
         volume = rig_reopen(volume, &(struct volume_options){.salvage = true});
+        cr_assert_not(rig_stat(volume, "a.prg").damaged);
         rig_expect(volume, "a.prg", 3 * FULL, 1);
         rig_remove(volume, "a.prg");
         cr_assert_eq(rig_space(volume).free_blocks, 664 - 2 - 1);
