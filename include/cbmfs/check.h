@@ -29,6 +29,7 @@ struct check {
     void *context;
 
     uint32_t found[FINDING_KINDS];
+    uint32_t beyond_repair; /* of the notes, those about a fault that no run can repair for now */
 };
 
 /* Counts and reports a finding. The line names the file, as it is listed, and the track/sector. */

@@ -213,7 +213,11 @@ static int rehearse(const struct apple *apple, struct check *check)
     struct apple *copy = allocate(1, sizeof *copy);
     *copy = *apple;
     copy->disk.image = copy->volume.image = image;
-    struct check trial = {REPAIR_SAFE, check->validate, check->recover, note_repair, check, {0}};
+    struct check trial = {.repair = REPAIR_SAFE,
+                          .validate = check->validate,
+                          .recover = check->recover,
+                          .report = note_repair,
+                          .context = check};
     image_begin(image);
     result = image_end(image, check_all(copy, &trial));
     free(copy);

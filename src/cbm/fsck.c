@@ -8,6 +8,7 @@
 #include "partition.h"
 #include "recover.h"
 #include "repair.h"
+#include "survey.h"
 #include "validate.h"
 
 #include <stdlib.h>
@@ -148,6 +149,7 @@ static void report_left(const struct checkup *checkup, bool would_validate)
             bytes_printf(&line, "; would be %s", validation_remedy(problem));
         else if (stuck)
             bytes_printf(&line, "; left, as %s", problem->obstacle);
+        checkup->check->beyond_repair += stuck;
         check_report(checkup->check,
                      stuck || problem->kind >= FIRST_HARMLESS_PROBLEM ? FINDING_NOTE
                                                                       : FINDING_FAULT,
@@ -157,14 +159,27 @@ static void report_left(const struct checkup *checkup, bool would_validate)
     diagnosis_free(&diagnosis);
 }
 
+/* Other data hardly ever makes an entry whose chain is sound and as long as it says. */
+static bool has_sound_file(struct cbm *cbm)
+{
+    for (slot_t slot = dir_first(cbm); slot != NO_SLOT; slot = dir_next(cbm, slot)) {
+        const struct survey survey = survey_slot(cbm, slot);
+        if (survey.blocks > 1 && survey.fault.kind == FAULT_NONE &&
+            survey.blocks == get16(dir_entry(cbm, slot) + ENTRY_BLOCKS))
+            return true;
+    }
+    return false;
+}
+
 /* CP/M, Forth and track loaders keep their own data where DOS has its header and directory. */
-static bool is_alien(const struct cbm *cbm)
+static bool is_alien(struct cbm *cbm)
 {
     const struct drive *drive = cbm->drive;
     const uint8_t *header = block_read(cbm, cbm->header);
     return cbm->volume.read_only && !cbm->parent && drive->version != 0 &&
            header[HEADER_VERSION] != drive->version && header[BLOCK_LINK] != drive->header.track &&
-           header[BLOCK_LINK] != drive->version_block.track;
+           header[BLOCK_LINK] != drive->version_block.track &&
+           !(cbm->foreign && has_sound_file(cbm));
 }
 
 /* Cutting the directory at a link that leads nowhere is the first step of any recovery. */

@@ -88,6 +88,9 @@ static void add_verdict(struct bytes *out, const struct check *check)
     if (faults > 0) {
         add_count(out, faults, "fault");
         bytes_puts(out, ADVICE[check->repair]);
+    } else if (check->beyond_repair > 0) {
+        add_count(out, check->beyond_repair, "fault");
+        bytes_puts(out, " beyond repair (see the notes)");
     } else {
         bytes_puts(out, "clean");
     }

@@ -119,6 +119,15 @@ def test_error_bytes_are_reported(image):
     assert any("game.prg" in line and "1/1" in line for line in fsck(image).stdout.splitlines())
 
 
+def test_a_fault_beyond_repair_is_not_called_clean(image):
+    with Disk(image) as raw:
+        start = raw.add(b"A", noise(400 * 254))[0]
+        raw.add_entry(b"B", start, 400)
+    done = fsck(image, "-y")
+    assert done.returncode == 0 and "no room" in done.stdout
+    assert done.stdout.endswith(": 1 fault beyond repair (see the notes)\n")
+
+
 def test_y_rebuilds_side_sectors(image):
     with Mount(image) as disk:
         (disk / "data.127.rel").write_bytes(noise(127 * 20))

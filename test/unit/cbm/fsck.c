@@ -224,6 +224,15 @@ Test(fsck, a_disk_without_dos_is_left_alone)
     rig_close(volume);
 }
 
+Test(fsck, a_disk_that_has_lost_only_its_header_is_checked)
+{
+    struct volume *volume = two_files();
+    RIG_POKE(volume, 18, 0, 0, 'J', 'U', 'N', 'K', 20);
+    EXPECT_CHECK(volume, REPAIR_ALL,
+                 "repaired: wrong free count 20 for 21 blocks on track 1, from 1/0; corrected\n");
+    rig_close(volume);
+}
+
 Test(fsck, art_is_no_fault)
 {
     struct volume *volume = two_files();
