@@ -184,7 +184,8 @@ int partition_create(struct cbm *cbm, const uint8_t name[NAME_LENGTH], struct bl
         if (!block_valid(cbm, block))
             return fail_at(EINVAL, DOS_ILLEGAL_TRACK_OR_SECTOR, block.track, block.sector,
                            "there is no block %u/%u here", block.track, block.sector);
-        if (!bam_available(cbm, block))
+        /* DOS keeps partitions off track 40, but not off a subdirectory's first track. */
+        if (!(cbm->parent ? bam_usable(cbm, block) : bam_available(cbm, block)))
             return fail_at(ENOSPC, DOS_ILLEGAL_SYSTEM_TRACK_OR_SECTOR, block.track, block.sector,
                            "block %u/%u is not free", block.track, block.sector);
     }
@@ -254,9 +255,8 @@ static void write_extent(struct cbm *cbm, struct extent extent, struct span data
     struct block block = extent.start;
     for (size_t offset = 0; offset < (size_t)extent.blocks * SECTOR_SIZE; offset += SECTOR_SIZE) {
         uint8_t sector[SECTOR_SIZE] = {0};
-        if (offset < data.size)
-            memcpy(sector, data.data + offset,
-                   data.size - offset < SECTOR_SIZE ? data.size - offset : SECTOR_SIZE);
+        const struct span piece = span_window(data, offset, SECTOR_SIZE);
+        memcpy(sector, piece.data, piece.size);
         block_write(cbm, block, sector);
         block = block_after(cbm, block);
     }

@@ -155,6 +155,17 @@ Test(commands, a_selected_partition_takes_the_commands_that_follow)
     rig_close(volume);
 }
 
+Test(commands, a_partition_may_lie_on_a_subdirectorys_first_track_but_not_on_track_40)
+{
+    struct volume *volume = rig_fresh("1581");
+    cr_assert_eq(rig_make_folder(volume, "d"), 0);
+    findings_expect_status(volume, "/0:p,%28%0a%05%00,c", "67,ILLEGAL TRACK OR SECTOR,40,10");
+    findings_expect_status(volume, "/0:d", "02, SELECTED PARTITION,71,80");
+    findings_expect_status(volume, "/0:p,%47%0a%05%00,c", "00, OK,00,00");
+    EXPECT_CHECK(volume, REPAIR_NONE, "");
+    rig_close(volume);
+}
+
 Test(reports, the_directory_is_what_the_drive_lists)
 {
     struct volume *volume = rig_fresh("1541");
