@@ -8,6 +8,9 @@ enum { BLOCK_LINK = 0, BLOCK_DATA = 2, DATA_SIZE = SECTOR_SIZE - BLOCK_DATA };
 
 #define NO_BLOCK ((struct block){0, 0})
 
+/* In place of a link: the chain ends with this block, all of which is in use. */
+#define FULL_END ((struct block){0, UINT8_MAX})
+
 static inline struct block get_block(const uint8_t *at)
 {
     return (struct block){at[0], at[1]};

@@ -180,11 +180,7 @@ size_t chain_blocks_for(size_t size)
 
 struct span chain_piece(struct span data, size_t index)
 {
-    const size_t offset = index * DATA_SIZE;
-    if (offset >= data.size)
-        return span_of_string("");
-    const size_t left = data.size - offset;
-    return (struct span){data.data + offset, left < DATA_SIZE ? left : DATA_SIZE};
+    return span_window(data, index * DATA_SIZE, DATA_SIZE);
 }
 
 void chain_write(struct cbm *cbm, const struct block *blocks, struct span data)

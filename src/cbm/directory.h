@@ -37,6 +37,11 @@ enum kind {
     KIND_PARTITION,
 };
 
+static inline bool is_geos(enum kind kind)
+{
+    return kind == KIND_GEOS || kind == KIND_VLIR;
+}
+
 /* Takes over the list of the directory's blocks. All slots count as free until dir_set_kind(). */
 void dir_load(struct cbm *cbm, struct block_list blocks);
 

@@ -1,7 +1,6 @@
 /* Traces the entries' blocks, each one once, to find what is wrong with each file. */
 #include "examination.h"
 
-#include "geos.h"
 #include "side.h"
 #include "survey.h"
 

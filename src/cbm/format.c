@@ -18,8 +18,6 @@ enum { BAM_FIRST_TRACK = 4, BAM_END_TRACK = 5 };
 
 enum { IO_VERIFY_AND_CHECK = 0xC0 };
 
-static const struct block end_of_chain = {0, UINT8_MAX};
-
 static size_t bam_parts(const struct drive *drive)
 {
     size_t count = 0;
@@ -75,7 +73,7 @@ void format_renew_bam(struct cbm *cbm)
     for (size_t i = 0; cbm->drive->layout == LAYOUT_1581 && i < bam_parts(cbm->drive); i++) {
         uint8_t *data = block_edit(cbm, part_block(cbm, i));
         const uint8_t *first = block_read(cbm, part_block(cbm, 0));
-        put_block(data + BLOCK_LINK, part_link(cbm, i, end_of_chain));
+        put_block(data + BLOCK_LINK, part_link(cbm, i, FULL_END));
         data[HEADER_VERSION] = cbm->drive->version;
         data[BAM_VERSION_CHECK] = (uint8_t)~cbm->drive->version;
         memmove(data + BAM_ID, first + BAM_ID, ID_LENGTH);
@@ -166,7 +164,7 @@ static void write_all(struct cbm *cbm, const uint8_t name[NAME_LENGTH], const ui
     write_header(cbm, name, full);
     write_bam_blocks(cbm, full);
     format_set_id(cbm, id);
-    put_block(blank(cbm, bam_block(cbm, cbm->drive->directory)) + BLOCK_LINK, end_of_chain);
+    put_block(blank(cbm, bam_block(cbm, cbm->drive->directory)) + BLOCK_LINK, FULL_END);
     write_bam_entries(cbm);
     alloc_settle(cbm);
 }

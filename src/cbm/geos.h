@@ -3,11 +3,6 @@
 
 #include "directory.h"
 
-static inline bool is_geos(enum kind kind)
-{
-    return kind == KIND_GEOS || kind == KIND_VLIR;
-}
-
 /* Sets the size and date of a GEOS entry, and marks it damaged if geos_read() would refuse. */
 void geos_describe(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enum kind kind,
                    struct entry *out);

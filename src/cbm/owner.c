@@ -127,19 +127,19 @@ size_t owner_parts(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enum 
         (struct part){kind == KIND_PARTITION ? ROLE_RANGE : ROLE_DATA, start, 0, ENTRY_START};
     if (kind == KIND_REL && side.track != 0)
         out[count++] = (struct part){ROLE_SIDES, side, 0, ENTRY_SIDE};
-    if (kind == KIND_GEOS || kind == KIND_VLIR)
+    if (is_geos(kind))
         out[count++] = (struct part){ROLE_INFO, side, 0, ENTRY_SIDE};
     if (kind == KIND_VLIR)
         count += record_parts(cbm, start, out + count);
     return count;
 }
 
-static bool is_chain(const struct part *part)
+bool part_is_chain(const struct part *part)
 {
     return part->role != ROLE_INFO && part->role != ROLE_RANGE;
 }
 
-static uint32_t run_length(const struct part *part, const uint8_t entry[ENTRY_SIZE])
+uint32_t part_run(const struct part *part, const uint8_t entry[ENTRY_SIZE])
 {
     return part->role == ROLE_RANGE ? get16(entry + ENTRY_BLOCKS) : 1;
 }
@@ -166,11 +166,11 @@ static void claim_as(struct cbm *cbm, slot_t slot, enum kind kind)
     const size_t count = owner_parts(cbm, entry, kind, parts);
     for (const struct part *part = parts; part < parts + count; part++) {
         struct block block = part->start;
-        if (is_chain(part)) {
+        if (part_is_chain(part)) {
             claim_chain(cbm, block);
             continue;
         }
-        for (uint32_t i = run_length(part, entry); i > 0 && block_valid(cbm, block); i--) {
+        for (uint32_t i = part_run(part, entry); i > 0 && block_valid(cbm, block); i--) {
             hold(cbm, block);
             block = block_after(cbm, block);
         }
@@ -249,40 +249,37 @@ static void release_chain(struct cbm *cbm, struct block block, struct release *r
             return;
         owner_of(cbm, block)->links = 0;
         let_go(cbm, block, release);
+        if (block_error(cbm, block))
+            release->allowed = 0; /* the link in a bad block is not trusted */
         more = chain_step(cbm, &block);
     }
 }
 
-/* A wrong pointer to side sectors may lead into anything, such as a track loader's data. */
-static uint32_t plausible_sides(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE])
-{
-    uint32_t count = 0;
-    for (struct walk walk = walk_start(cbm, get_block(entry + ENTRY_SIDE));
-         count <= SUPER_GROUPS * GROUP_SIDES && walk_next(&walk) &&
-         side_plausible(block_read(cbm, walk.block), entry[ENTRY_RECORD_LENGTH]);)
-        count++;
-    return count;
-}
-
-/* How many of a part's blocks are surely the file's. The link in a bad block is not trusted. */
+/*
+ * How many of a part's blocks can be the file's. It surveys no chain that may be long and shared,
+ * as fsck releases one entry after another, and each change voids the surveys.
+ */
 static uint32_t trusted_blocks(struct cbm *cbm, slot_t slot, const struct part *part)
 {
     const uint8_t *entry = dir_entry(cbm, slot);
-    if (!is_chain(part))
-        return part->role == ROLE_RANGE ? partition_survey(cbm, entry).blocks : 1;
-    uint32_t limit = UINT32_MAX;
-    if (part->role == ROLE_SIDES) {
-        limit = plausible_sides(cbm, entry);
-    } else if (dir_kind(cbm, slot) == KIND_REL) {
-        /* DOS sometimes allocates one block more than it indexes, and never writes its link. */
-        const struct side_survey sides = side_survey(cbm, entry);
-        if (sides.fault.kind == FAULT_NONE)
-            limit = sides.indexed + 1;
-    } else if (part->role == ROLE_RECORD && block_error(cbm, get_block(entry + ENTRY_START))) {
-        limit = 0;
-    }
-    const uint32_t readable = chain_survey(cbm, part->start).good + 1;
-    return readable < limit ? readable : limit;
+    if (part->role == ROLE_RANGE)
+        return partition_survey(cbm, entry).blocks;
+    if (part->role == ROLE_RECORD && block_error(cbm, get_block(entry + ENTRY_START)))
+        return 0;
+    if (dir_kind(cbm, slot) != KIND_REL)
+        return UINT32_MAX;
+
+    /* A wrong pointer to side sectors may lead into anything, such as a track loader's data. */
+    bool whole = false;
+    const uint32_t plausible = side_count_plausible(cbm, entry, &whole);
+    if (part->role == ROLE_SIDES)
+        return plausible;
+    if (!whole)
+        return UINT32_MAX;
+
+    /* DOS sometimes allocates one block more than it indexes, and never writes its link. */
+    const struct side_survey sides = side_survey(cbm, entry);
+    return sides.fault.kind == FAULT_NONE ? sides.indexed + 1 : UINT32_MAX;
 }
 
 static uint32_t release_slot(struct cbm *cbm, slot_t slot, bool in_bam)
@@ -294,11 +291,11 @@ static uint32_t release_slot(struct cbm *cbm, slot_t slot, bool in_bam)
     for (const struct part *part = parts; part < parts + count; part++) {
         struct block block = part->start;
         release.allowed = trusted_blocks(cbm, slot, part);
-        if (is_chain(part)) {
+        if (part_is_chain(part)) {
             release_chain(cbm, block, &release);
             continue;
         }
-        for (uint32_t i = run_length(part, entry); i > 0 && block_valid(cbm, block); i--) {
+        for (uint32_t i = part_run(part, entry); i > 0 && block_valid(cbm, block); i--) {
             owner_of(cbm, block)->holds--;
             let_go(cbm, block, &release);
             block = block_after(cbm, block);

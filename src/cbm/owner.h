@@ -33,6 +33,10 @@ struct part {
 
 enum { MOST_PARTS = 2 + VLIR_RECORDS };
 
+/* A part is a chain, or else a run of part_run() consecutive blocks. */
+bool part_is_chain(const struct part *part);
+uint32_t part_run(const struct part *part, const uint8_t entry[ENTRY_SIZE]);
+
 /* What an entry would be if it were claimed now. A scratched one's type must be filled in. */
 enum kind owner_classify(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
 

@@ -1,7 +1,6 @@
 #include "remains.h"
 
 #include "bam.h"
-#include "geos.h"
 #include "owner.h"
 #include "partition.h"
 #include "side.h"
@@ -88,12 +87,13 @@ static bool chain_clear(struct remains *remains, struct block start)
     return verdict == MARK_CLEAR && chain.blocks > 0 && remains_unclaimed(remains, chain.last);
 }
 
-static bool part_clear(struct remains *remains, const struct part *part, uint32_t range)
+static bool part_clear(struct remains *remains, const struct part *part,
+                       const uint8_t entry[ENTRY_SIZE])
 {
-    if (part->role != ROLE_INFO && part->role != ROLE_RANGE)
+    if (part_is_chain(part))
         return chain_clear(remains, part->start);
     struct block block = part->start;
-    for (uint32_t left = part->role == ROLE_RANGE ? range : 1; left > 0; left--) {
+    for (uint32_t left = part_run(part, entry); left > 0; left--) {
         if (!remains_unclaimed(remains, block))
             return false;
         block = block_after(remains->cbm, block);
@@ -112,7 +112,7 @@ bool remains_intact(struct remains *remains, const uint8_t entry[ENTRY_SIZE])
     struct part parts[MOST_PARTS];
     const size_t count = owner_parts(cbm, entry, survey.kind, parts);
     for (size_t i = 0; i < count; i++)
-        if (!part_clear(remains, &parts[i], stated))
+        if (!part_clear(remains, &parts[i], entry))
             return false;
     return true;
 }
@@ -123,15 +123,12 @@ void remains_list(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], struct block
     const size_t count = owner_parts(cbm, entry, owner_classify(cbm, entry), parts);
     for (const struct part *part = parts; part < parts + count; part++) {
         struct block block = part->start;
-        if (part->role == ROLE_INFO)
-            block_list_add(out, block);
-        else if (part->role != ROLE_RANGE)
+        if (part_is_chain(part)) {
             chain_list(cbm, block, out);
-        else
-            for (uint32_t i = get16(entry + ENTRY_BLOCKS); i > 0; i--) {
-                block_list_add(out, block);
-                block = block_after(cbm, block);
-            }
+            continue;
+        }
+        for (uint32_t i = part_run(part, entry); i > 0; i--, block = block_after(cbm, block))
+            block_list_add(out, block);
     }
 }
 

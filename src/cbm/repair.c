@@ -8,9 +8,6 @@
 #include <string.h>
 #include <sys/param.h>
 
-/* Ends a chain with a block that is all in use, as it was while it had a link. */
-static const struct block full_end = {0, UINT8_MAX};
-
 /* Changes whatever leads to `fault.at`: a block's link, a VLIR index or the entry. */
 static void relink(struct cbm *cbm, const struct problem *problem, struct block to)
 {
@@ -36,23 +33,24 @@ static void cut(struct cbm *cbm, const struct problem *problem)
     if (problem->part.role == ROLE_RANGE && problem->blocks > 0)
         set_count(cbm, problem);
     else
-        relink(cbm, problem, full_end);
+        relink(cbm, problem, FULL_END);
 }
 
 /* Whole blocks are copied, as programs hide data behind the end of a file. */
 static void unshare(struct cbm *cbm, const struct problem *problem)
 {
     struct block_list shared = {0};
-    for (struct walk walk = walk_start(cbm, problem->fault.at);
-         shared.count < problem->blocks && walk_next(&walk);)
-        block_list_add(&shared, walk.block);
+    struct block block = problem->fault.at;
+    do
+        block_list_add(&shared, block);
+    while (shared.count < problem->blocks && chain_step(cbm, &block));
 
     const struct block first = alloc_next(cbm, problem->fault.at);
     struct block copy = first;
     for (uint32_t i = 0; i < shared.count; i++) {
         uint8_t data[SECTOR_SIZE];
         memcpy(data, block_read(cbm, shared.at[i]), SECTOR_SIZE);
-        const struct block next = i + 1 < shared.count ? alloc_next(cbm, copy) : full_end;
+        const struct block next = i + 1 < shared.count ? alloc_next(cbm, copy) : FULL_END;
         if (data[BLOCK_LINK] != 0)
             put_block(data + BLOCK_LINK, next);
         block_write(cbm, copy, data);

@@ -15,10 +15,11 @@ enum {
     MOST_SIDES = SUPER_GROUPS * GROUP_SIDES,
 };
 
-/* How many of a side sector's pointers follow a chain, so that shared ones are checked once. */
+/* What is known of a side sector, so that one which many entries share is checked once. */
 struct side_memo {
-    uint64_t epoch;
-    uint32_t run;
+    uint64_t run_epoch, survey_epoch; /* the disk's, if the member is valid */
+    uint32_t run;                     /* how many of its pointers follow a chain */
+    struct side_survey survey;        /* of the side sectors that start here */
 };
 
 void side_load(struct cbm *cbm)
@@ -32,15 +33,21 @@ static struct block pointer_at(const uint8_t *list, size_t index)
     return get_block(list + 2 * index);
 }
 
-static uint32_t chained_pointers(struct cbm *cbm, struct block side)
+static struct side_memo *memo_of(struct cbm *cbm, struct block side)
 {
     if (!cbm->sides)
         cbm->sides = allocate(cbm->disk.blocks, sizeof *cbm->sides);
-    struct side_memo *memo = &cbm->sides[block_index(cbm, side)];
-    if (memo->epoch == cbm->disk.epoch)
+    return &cbm->sides[block_index(cbm, side)];
+}
+
+static uint32_t chained_pointers(struct cbm *cbm, struct block side)
+{
+    struct side_memo *memo = memo_of(cbm, side);
+    if (memo->run_epoch == cbm->disk.epoch)
         return memo->run;
     const uint8_t *pointers = block_read(cbm, side) + SIDE_DATA;
-    *memo = (struct side_memo){cbm->disk.epoch, 0};
+    memo->run_epoch = cbm->disk.epoch;
+    memo->run = 0;
     for (struct walk walk = walk_start(cbm, pointer_at(pointers, 0));
          memo->run < SIDE_POINTERS && walk_next(&walk) &&
          same_block(walk.block, pointer_at(pointers, memo->run));)
@@ -53,15 +60,34 @@ static bool is_super(const uint8_t data[SECTOR_SIZE])
     return data[SUPER_MARK_OFFSET] == SUPER_MARK;
 }
 
-bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length)
+static bool is_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length)
 {
     return is_super(data) ||
            (data[SIDE_NUMBER] < GROUP_SIDES && data[SIDE_RECORD_LENGTH] == record_length);
 }
 
+uint32_t side_count_plausible(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], bool *whole)
+{
+    struct block block = get_block(entry + ENTRY_SIDE);
+    uint32_t count = 0;
+    bool more = chain_admits(cbm, block) == FAULT_NONE;
+    while (more && count <= MOST_SIDES &&
+           is_plausible(block_read(cbm, block), entry[ENTRY_RECORD_LENGTH])) {
+        count++;
+        more = chain_step(cbm, &block);
+    }
+    *whole = !more;
+    return count;
+}
+
+static struct block first_side(const struct cbm *cbm, struct block head, bool super)
+{
+    return super ? get_block(block_read(cbm, head) + BLOCK_LINK) : head;
+}
+
 bool side_leads(const struct cbm *cbm, struct block block, bool super, uint8_t entry[ENTRY_SIZE])
 {
-    const struct block first = super ? get_block(block_read(cbm, block) + BLOCK_LINK) : block;
+    const struct block first = first_side(cbm, block, super);
     const uint8_t *data = block_read(cbm, first);
     if (is_super(block_read(cbm, block)) != super || data[SIDE_NUMBER] != 0 ||
         !same_block(pointer_at(data + SIDE_GROUP, 0), first))
@@ -111,36 +137,55 @@ static uint32_t check_sides(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE],
     return sides.count;
 }
 
+/* Completes the survey of a sound chain of side sectors, whose first agrees with the entry. */
+static struct side_survey check_index(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE],
+                                      struct side_survey survey)
+{
+    struct block_list all = {0};
+    chain_list(cbm, get_block(entry + ENTRY_SIDE), &all);
+    const struct block_list sides = {all.at + survey.super, all.count - survey.super};
+    uint32_t indexed = 0;
+    const uint32_t passed = check_sides(cbm, entry, sides, &indexed);
+    if (passed < sides.count) {
+        survey.fault.at = sides.at[passed];
+    } else if (!survey.super || lists(block_read(cbm, all.at[0]) + SUPER_GROUP_LIST, sides, 0,
+                                      sides.count, GROUP_SIDES)) {
+        survey.fault = (struct fault){FAULT_NONE, NO_BLOCK, NO_BLOCK};
+        survey.indexed = indexed;
+        survey.last = pointer_at(block_read(cbm, sides.at[sides.count - 1]) + SIDE_DATA,
+                                 (indexed - 1) % SIDE_POINTERS);
+    }
+    free(all.at);
+    return survey;
+}
+
 struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE])
 {
-    const struct block first = get_block(entry + ENTRY_SIDE);
-    const struct chain chain = chain_survey(cbm, first);
+    const struct block head = get_block(entry + ENTRY_SIDE);
+    const struct chain chain = chain_survey(cbm, head);
     struct side_survey survey = {.fault = chain.fault, .blocks = chain.blocks};
     if (chain.fault.kind != FAULT_NONE)
         return survey;
-    survey.super = chain.blocks > 0 && is_super(block_read(cbm, first));
-    survey.fault = (struct fault){FAULT_SIDES, NO_BLOCK, first};
+    survey.super = chain.blocks > 0 && is_super(block_read(cbm, head));
+    survey.fault = (struct fault){FAULT_SIDES, NO_BLOCK, head};
     const uint32_t count = chain.blocks - survey.super;
     if (entry[ENTRY_RECORD_LENGTH] == 0 || count == 0 ||
         count > (survey.super ? MOST_SIDES : GROUP_SIDES))
         return survey;
 
-    struct block_list all = {0};
-    chain_list(cbm, first, &all);
-    const struct block_list sides = {all.at + survey.super, count};
-    uint32_t indexed = 0;
-    const uint32_t passed = check_sides(cbm, entry, sides, &indexed);
-    if (passed < count) {
-        survey.fault.at = sides.at[passed];
-    } else if (!survey.super ||
-               lists(block_read(cbm, first) + SUPER_GROUP_LIST, sides, 0, count, GROUP_SIDES)) {
-        survey.fault = chain.fault;
-        survey.indexed = indexed;
-        survey.last = pointer_at(block_read(cbm, sides.at[count - 1]) + SIDE_DATA,
-                                 (indexed - 1) % SIDE_POINTERS);
+    /* All entries that get past this test have the same survey. */
+    const struct block first = first_side(cbm, head, survey.super);
+    const uint8_t *data = block_read(cbm, first);
+    if (data[SIDE_RECORD_LENGTH] != entry[ENTRY_RECORD_LENGTH] ||
+        !same_block(pointer_at(data + SIDE_DATA, 0), get_block(entry + ENTRY_START))) {
+        survey.fault.at = first;
+        return survey;
     }
-    free(all.at);
-    return survey;
+    struct side_memo *memo = memo_of(cbm, head);
+    if (memo->survey_epoch != cbm->disk.epoch)
+        memo->survey = check_index(cbm, entry, survey);
+    memo->survey_epoch = cbm->disk.epoch;
+    return memo->survey;
 }
 
 size_t side_count(size_t blocks)

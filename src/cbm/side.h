@@ -19,11 +19,13 @@ void side_load(struct cbm *cbm);
 
 struct side_survey side_survey(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
 
-/* Whether a block can be one of this file's side sectors, by its own bytes. */
-bool side_plausible(const uint8_t data[SECTOR_SIZE], uint8_t record_length);
-
-/* Points `entry` to the file that `block` claims to be the first or super side sector of, if any.
+/*
+ * How many blocks from the entry's pointer on can be its side sectors, by their own bytes, and
+ * whether that is their `whole` chain. It takes bounded time, however long that is.
  */
+uint32_t side_count_plausible(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], bool *whole);
+
+/* If `block` claims to be a file's first or super side sector, points `entry` to that file. */
 bool side_leads(const struct cbm *cbm, struct block block, bool super, uint8_t entry[ENTRY_SIZE]);
 
 /* How many side sectors `blocks` data blocks need, the super side sector aside. */

@@ -45,7 +45,7 @@ struct survey survey_entry(struct cbm *cbm, const uint8_t entry[ENTRY_SIZE], enu
     survey.fault = survey.data.fault;
     if (kind == KIND_REL)
         survey_rel(cbm, entry, &survey);
-    else if (kind == KIND_GEOS || kind == KIND_VLIR)
+    else if (is_geos(kind))
         survey_geos(cbm, entry, &survey);
 
     /* The last link of an unclosed file was never written, so it may lead anywhere. */

@@ -24,8 +24,7 @@ uint32_t syntax_number(struct span *rest);
 /* Makes a stored name of `text`, cut as by DOS. Error 30 if it is empty, a pattern or a list. */
 int syntax_name(struct span text, uint8_t name[NAME_LENGTH]);
 
-/* The first slot from `slot` on that matches the pattern, or NO_SLOT. DOS does not see the border.
- */
+/* The first match from `slot` on, or NO_SLOT. DOS does not see the border. */
 slot_t syntax_find(const struct cbm *cbm, struct span pattern, slot_t slot);
 
 /* Error 63 if a file has this name. */

@@ -137,7 +137,7 @@ static void compact_directory(struct cbm *cbm)
         if (old.data[offset + ENTRY_TYPE] != 0)
             keep_entry(cbm, &new, old.data + offset);
     }
-    finish_block(cbm, &new, (struct block){0, UINT8_MAX});
+    finish_block(cbm, &new, FULL_END);
     bytes_free(&old);
 }
 

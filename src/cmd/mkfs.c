@@ -68,9 +68,7 @@ static bool format(const char *path, struct format_request request, struct bytes
     const int result = volume_format(&request, contents);
     free(model);
 
-    if (result == -ENODEV && given)
-        log_line("%s: unknown model '%s'; mkfs.cbmfs --help lists them", path, given);
-    else if (result == -ENODEV)
+    if (result == -ENODEV && !given)
         log_line("%s: the name does not tell the format; end it in .d64, .d81 or the like, or "
                  "give -t MODEL",
                  path);

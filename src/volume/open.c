@@ -34,6 +34,5 @@ int volume_format(const struct format_request *request, struct bytes *out)
         if (result != -ENODEV)
             return result;
     }
-    return fail(ENODEV, "there is no model or format '%s'; mkfs.cbmfs --help lists them",
-                request->model);
+    return fail(ENODEV, "unknown model '%s'; mkfs.cbmfs --help lists them", request->model);
 }
