@@ -52,12 +52,12 @@ struct drive {
     uint8_t side_tracks;   /* tracks on a side, if there are two */
     uint8_t head_sectors;  /* a hard disk's track is a cylinder, with this many under each head */
     bool has_rough_images; /* transfers are known to pad them, or to cut them short */
+    uint8_t spare_track;   /* with `has_spare_track`: never given to a file */
+    bool has_spare_track;
 
     enum layout layout;
     struct block header, directory;
     struct bam_part bam[DRIVE_BAM_PARTS]; /* as far as `first_track` is set */
-    uint8_t spare_track;                  /* with `has_spare_track`: never given to a file */
-    bool has_spare_track;
 
     uint8_t label_offset, label_size;
     char dos_type[3];
