@@ -138,9 +138,17 @@ int folder_name_free(struct folder *folder, const struct spelling *spelling,
     return fail(EEXIST, "%s has this name, and DOS does not tell names apart by type", name);
 }
 
+bool is_view_name(const struct volume *volume, const char *name)
+{
+    struct spelling spelling;
+    return volume->ops->parse(volume, name, FORM_TEXT, false, &spelling) != -ENOENT;
+}
+
 void folder_keep_typed(struct record *record, const struct spelling *spelling, const char *name)
 {
-    if (!spelling->bare)
+    const struct directory *directory = record->directory;
+    if (!spelling->bare ||
+        (directory->disk->tree->options.text && is_view_name(directory->volume, name)))
         return;
     record->typed = string_copy(name);
     for (char *at = record->typed; spelling->capitals && *at; at++)

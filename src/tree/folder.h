@@ -38,5 +38,8 @@ int folder_name_free(struct folder *folder, const struct spelling *spelling,
 /* 0 if the record of a subdirectory may be scratched. */
 int folder_removable(struct record *record);
 
-/* Has a record listed as it was typed, if that was without a suffix. */
+/* Whether the name ends as a text view's does. */
+bool is_view_name(const struct volume *volume, const char *name);
+
+/* Has a record listed as it was typed, if that was without a suffix and no view can take it. */
 void folder_keep_typed(struct record *record, const struct spelling *spelling, const char *name);

@@ -27,12 +27,6 @@ bool host_only_name(const char *name)
            (length > 1 && name[0] == '#' && name[length - 1] == '#') || strcmp(name, "4913") == 0;
 }
 
-static bool is_view_name(const struct volume *volume, const char *name)
-{
-    struct spelling spelling;
-    return volume->ops->parse(volume, name, FORM_TEXT, false, &spelling) != -ENOENT;
-}
-
 bool host_only_in(const struct folder *folder, const char *name)
 {
     if (host_only_name(name))

@@ -221,7 +221,7 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
     int result = folder_resolve(to, name, &meaning);
     if (result == 0)
         result = plan(file, to, &meaning, &move);
-    if (result < 0)
+    if (result != 0)
         return result;
 
     const bool verbatim = is_verbatim(&move);

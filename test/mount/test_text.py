@@ -6,7 +6,7 @@ from errno import EILSEQ, EINVAL, EPERM
 import pytest
 from disks import SEQ, Disk
 from editors import edit
-from harness import Mount, contents, noise, refused
+from harness import Mount, contents, mkfs, noise, refused
 
 PRINT, GOTO, SYS = b"\x99", b"\x89", b"\x9e"
 LISTING = '10 print "{clr}old"\n20 goto 10\n'
@@ -149,3 +149,10 @@ def test_a_lock_holds_for_the_view(disk):
     (disk / "notes.seq").chmod(0o444)
     with refused(EPERM):
         (disk / ".cbmfs/text/notes.txt").write_text("x")
+
+
+def test_a_typed_name_does_not_shadow_a_view(tmp_path):
+    with Mount(mkfs(tmp_path / "empty.d64"), "-o", "text") as disk:
+        (disk / "a.bas").write_text("10 end\n")
+        (disk / ".cbmfs/raw/a.bas").write_bytes(b"no program")
+        assert os.listdir(disk) == ["a.bas", "a.bas.prg"]
