@@ -66,6 +66,9 @@ void tree_mounted(struct tree *tree, const struct tree_cache *cache, dev_t devic
 /* Call every TREE_TICK_MS: notices what other programs did to the images. */
 void tree_tick(struct tree *tree);
 
+/* Says that the mount is ending under its users, so that files still open are unfinished. */
+void tree_interrupt(struct tree *tree);
+
 /* Saves whatever is left in memory and frees the tree. Fails if any data could not be kept. */
 int tree_close(struct tree *tree);
 

@@ -144,10 +144,10 @@ struct volume_ops {
 
     /*
      * FORM_TEXT, from and to FORM_PLAIN; both append to `out`. to_text() is false if the file has
-     * no view. `old` is the file being replaced, or empty.
+     * no view.
      */
     bool (*to_text)(const struct name *name, struct span plain, struct bytes *out);
-    int (*from_text)(const struct name *name, struct span text, struct span old, struct bytes *out);
+    int (*from_text)(const struct name *name, struct span text, struct bytes *out);
 
     /* Scratched files whose blocks are intact. */
     void (*list_deleted)(struct volume *volume, entry_visitor *visit, void *context);

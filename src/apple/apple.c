@@ -101,9 +101,8 @@ static bool to_text(const struct name *name, struct span plain, struct bytes *ou
     return type->to_text && type->to_text(plain, out);
 }
 
-static int from_text(const struct name *name, struct span text, struct span old, struct bytes *out)
+static int from_text(const struct name *name, struct span text, struct bytes *out)
 {
-    (void)old;
     const struct file_type *type = apple_type(name->type);
     if (!type->from_text)
         return fail_dos(EINVAL, APPLE_TYPE_MISMATCH, "only T, A and I files have a text view");

@@ -83,12 +83,14 @@ int apple_check_sharing(struct apple *apple, struct check *check, slot_t slot)
     if (file.outline.fault.kind || !apple_find_shared(apple, slot, &at))
         return 0;
     const struct words name = apple_listed_name(apple, slot), owner = apple_owner_name(apple, at);
-    if (!apple_can_unshare(apple, &file))
+    if (!apple_can_unshare(apple, &file)) {
+        check->beyond_repair++;
         check_report(check, FINDING_NOTE, "%s: shares %u/%u with %s, and a copy would not fit",
                      name.text, at.track, at.sector, owner.text);
-    else if (apple_found(check, REPAIR_ALL, name.text, "given its own copy",
-                         "cross-linked with %s at %u/%u", owner.text, at.track, at.sector))
+    } else if (apple_found(check, REPAIR_ALL, name.text, "given its own copy",
+                           "cross-linked with %s at %u/%u", owner.text, at.track, at.sector)) {
         return apple_unshare(apple, slot);
+    }
     return 0;
 }
 
@@ -99,11 +101,13 @@ static void check_length(struct apple *apple, struct check *check, slot_t slot,
         return;
     const struct words name = apple_listed_name(apple, slot), damage = apple_damage_words(file);
     const struct block first = get_block(apple_sector(&apple->disk, file->start) + pair_offset(0));
-    if (use_of(apple, first)->owners > 1)
+    if (use_of(apple, first)->owners > 1) {
+        check->beyond_repair++;
         check_report(check, FINDING_NOTE, "%s: %s; that length is in a shared sector", name.text,
                      damage.text);
-    else if (apple_found(check, REPAIR_ALL, name.text, "length corrected", "%s", damage.text))
+    } else if (apple_found(check, REPAIR_ALL, name.text, "length corrected", "%s", damage.text)) {
         put16(apple_edit(&apple->disk, first) + file->header - LENGTH_SIZE, (uint16_t)file->size);
+    }
 }
 
 /* Some tools leave every position 0, and DOS then cannot read past the first list. */

@@ -13,9 +13,8 @@ bool cbm_to_text(const struct name *name, struct span plain, struct bytes *out)
     return name->type == TYPE_SEQ || (name->type == TYPE_PRG && basic_to_text(plain, out));
 }
 
-int cbm_from_text(const struct name *name, struct span text, struct span old, struct bytes *out)
+int cbm_from_text(const struct name *name, struct span text, struct bytes *out)
 {
-    (void)old; /* a view carries all that it takes to make the file again */
     if (name->type == TYPE_SEQ)
         return petscii_from_text(text, out);
     if (name->type == TYPE_PRG)

@@ -4,4 +4,4 @@
 #include "cbmfs/volume.h"
 
 bool cbm_to_text(const struct name *name, struct span plain, struct bytes *out);
-int cbm_from_text(const struct name *name, struct span text, struct span old, struct bytes *out);
+int cbm_from_text(const struct name *name, struct span text, struct bytes *out);

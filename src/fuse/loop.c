@@ -13,7 +13,7 @@
  * a sleeping processor costs more than that. So the loop keeps asking for a moment before it
  * sleeps.
  */
-enum { SPIN_NS = 100000, NS_PER_MS = 1000000 };
+enum { SPIN_NS = 100000, NS_PER_MS = 1000000, LAST_CALLS = 64 };
 
 static volatile sig_atomic_t signalled;
 
@@ -61,17 +61,22 @@ int loop_run(struct fuse_session *session, struct tree *tree, struct notifier *n
     struct fuse_buf buffer = {0};
     int64_t last_request = now(), last_tick = last_request;
     int result = 0;
-    while (result == 0 && !fuse_session_exited(session) &&
-           (!signalled || notifier_busy(notifier))) {
+    /* After a signal, requests that are already waiting may be those that close a file. */
+    for (int last_calls = LAST_CALLS; result == 0 && !fuse_session_exited(session);) {
+        const bool ending = signalled;
         const int size = fuse_session_receive_buf(session, &buffer);
         if (size > 0) {
             fuse_session_process_buf(session, &buffer);
             last_request = now();
-        } else if (size == -EAGAIN || size == -EINTR) {
-            wait_for_request(device, last_request);
-        } else if (size < 0) {
+        } else if (size < 0 && size != -EAGAIN && size != -EINTR) {
             result = fail(-size, "cannot read from the FUSE device: %s", strerror(-size));
         }
+        if (ending && (size <= 0 || --last_calls <= 0) && !notifier_busy(notifier)) {
+            tree_interrupt(tree);
+            break;
+        }
+        if (size < 0)
+            wait_for_request(device, last_request);
         if (now() - last_tick >= (int64_t)TREE_TICK_MS * NS_PER_MS) {
             tree_tick(tree);
             last_tick = now();

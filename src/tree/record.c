@@ -8,6 +8,7 @@
 #include <bsd/string.h>
 #include <errno.h>
 #include <stdlib.h>
+#include <sys/param.h>
 
 /* Files that share blocks can add up to far more than the image. Past this, they get no view. */
 enum { VIEWED_IMAGES = 4 };
@@ -58,8 +59,8 @@ struct record *record_add(struct directory *directory, const struct entry *entry
 
 static void forget_view(struct record *record)
 {
-    if (record->view != VIEW_UNKNOWN)
-        record->directory->viewed -= record->entry.size;
+    record->directory->viewed -= record->view_cost;
+    record->view_cost = 0;
     record->view = VIEW_UNKNOWN;
 }
 
@@ -118,8 +119,9 @@ static bool has_view(struct record *record)
     struct directory *directory = record->directory;
     if (record->view != VIEW_UNKNOWN || !directory->volume)
         return record->view == VIEW_PRESENT;
-    const size_t limit = VIEWED_IMAGES * image_contents(directory->disk->image).size;
-    if (record->entry.folder || directory->viewed + record->entry.size > limit)
+    const size_t image_size = image_contents(directory->disk->image).size;
+    const size_t cost = MIN(record->entry.size, image_size); /* holes can make it larger */
+    if (record->entry.folder || directory->viewed + cost > VIEWED_IMAGES * image_size)
         return false;
 
     struct bytes text = {0};
@@ -127,7 +129,8 @@ static bool has_view(struct record *record)
     record->view = record_read(record, FORM_TEXT, &text) == 0 ? VIEW_PRESENT : VIEW_NONE;
     failure_restore(&before);
     record->view_size = text.size;
-    directory->viewed += record->entry.size;
+    record->view_cost = cost;
+    directory->viewed += cost;
     bytes_free(&text);
     return record->view == VIEW_PRESENT;
 }

@@ -30,6 +30,7 @@ struct record {
 
     enum view view;
     size_t view_size;
+    size_t view_cost; /* its part of the directory's `viewed` */
 
     RB_ENTRY(record) by_slot, by_name;
     LIST_ENTRY(record) aliased;

@@ -21,6 +21,7 @@ struct tree {
     size_t memory; /* taken by files that are on no disk */
     size_t host_only_files;
     bool closing;
+    bool interrupted; /* closing while programs still have files open */
     bool lost_data;
 };
 

@@ -58,6 +58,11 @@ void tree_tick(struct tree *tree)
         collection_tick(tree->collection);
 }
 
+void tree_interrupt(struct tree *tree)
+{
+    tree->interrupted = true;
+}
+
 int tree_close(struct tree *tree)
 {
     tree->closing = true;

@@ -43,9 +43,8 @@ static int save_text(struct volume *volume, struct save save, slot_t *slot)
 {
     const struct volume_ops *ops = volume_ready(volume);
     struct bytes old = {0}, plain = {0};
-    if (save.slot != NO_SLOT && ops->read(volume, save.slot, FORM_PLAIN, &old) < 0)
-        bytes_free(&old);
-    int result = ops->from_text(&save.name, save.data, span_of(&old), &plain);
+    save.patch = save.patch && ops->read(volume, save.slot, FORM_PLAIN, &old) == 0;
+    int result = ops->from_text(&save.name, save.data, &plain);
     if (result == 0) {
         save.form = FORM_PLAIN;
         save.data = span_of(&plain);
@@ -163,7 +162,10 @@ int write_back(struct file *file)
 
 int write_back_last(struct file *file)
 {
-    if (!file->record || !file->dirty || !file->node.tree->closing || file->flushed)
+    /* An unmount can overtake the release of a file that was closed just before it. */
+    const struct tree *tree = file->node.tree;
+    const bool finished = !tree->closing || (file->flushed && !tree->interrupted);
+    if (!file->record || !file->dirty || finished)
         return store_or_drop(file, true);
     /* Half a file must not pass for a whole one. */
     return write_back_refuse(file, fail(EBUSY, "still being written when the mount ended"));

@@ -27,7 +27,7 @@ static void read_view(struct volume *volume, const struct entry *entry, struct s
     struct bytes text = {0};
     struct bytes again = {0};
     if (volume->ops->to_text(&entry->name, plain, &text)) {
-        const int result = volume->ops->from_text(&entry->name, span_of(&text), plain, &again);
+        const int result = volume->ops->from_text(&entry->name, span_of(&text), &again);
         assert(result == 0 && span_equal(span_of(&again), plain));
     }
     bytes_free(&text);

@@ -81,6 +81,13 @@ def test_records_leave_holes(disk):
     assert free_blocks(disk) == FREE - 6
 
 
+def test_a_file_of_holes_has_a_view_and_leaves_others_theirs(disk):
+    with opened(disk / "R.txt", os.O_WRONLY | os.O_CREAT) as file:
+        os.pwrite(file, b"\xc1", 1 << 20)
+    (disk / "S.txt").write_bytes(b"\xc2")
+    assert os.listdir(disk / ".cbmfs/text") == ["R.txt", "S.txt"]
+
+
 def test_what_is_too_long_leaves_the_old_file(disk):
     (disk / "B.bin").write_bytes(noise(100))
     before = disk.image.read_bytes()

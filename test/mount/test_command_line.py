@@ -99,6 +99,21 @@ def test_a_signal_unmounts_cleanly(image, state, number):
     assert list(contents(state).values()) == [b"draft"]
 
 
+@pytest.mark.parametrize("written", [b"", b"half"])
+def test_a_signal_keeps_an_unfinished_save_off_the_disk(image, state, written):
+    with Mount(image) as disk:
+        (disk / "a.prg").write_bytes(b"old")
+        descriptor = os.open(disk / "a.prg", os.O_WRONLY | os.O_TRUNC)
+        os.close(os.dup(descriptor))  # as `>` does
+        os.write(descriptor, written)
+        disk.daemon.terminate()
+        disk.daemon.wait()
+        with pytest.raises(OSError):
+            os.close(descriptor)
+    assert Disk(image).read(b"A") == b"old"
+    assert [path.read_bytes() for path in state.glob("*")] == ([written] if written else [])
+
+
 @needs_root
 def test_no_fuse_device(image, point):
     script = DROP_COPIES + 'mount -t tmpfs none /dev; exec cbmfs "$@"'

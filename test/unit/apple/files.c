@@ -280,7 +280,7 @@ Test(files, each_type_has_its_own_view)
     for (size_t i = 0; i < COUNT_OF(views); i++) {
         const struct name name = name_of(views[i][0]);
         struct bytes *plain = scratch(), *text = scratch();
-        cr_assert_eq(disk->ops->from_text(&name, span_of_string(views[i][1]), nothing, plain), 0);
+        cr_assert_eq(disk->ops->from_text(&name, span_of_string(views[i][1]), plain), 0);
         cr_assert_arr_eq(plain->data, views[i][2], strlen(views[i][2]));
         cr_assert(disk->ops->to_text(&name, span_of(plain), text));
         assert_text(bytes_string(text), views[i][1]);
