@@ -131,6 +131,9 @@ def contenders(disk: Disk) -> dict[str, dict[str, Trial]]:
         table["passthrough_ll"] = mount_trials(PASSTHROUGH, plain_full, plain_empty)
     table["cbmfs"] = mount_trials(f"cbmfs {image}", full, empty)
     table["cbmfs -o ro"] = mount_trials(f"cbmfs -o ro {image}", full, None)
+    # No mount can be faster than one that the kernel answers from its cache alone.
+    cached = mount_trials(f"cbmfs -o ro {image}", full, None)["out"]
+    table["all in the kernel's cache"] = {"out": Trial(f"{cached.prepare}; cat mnt/* >/dev/null", cached.command)}
     return table | tool_trials(disk, image, empty)
 
 

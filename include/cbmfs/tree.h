@@ -29,10 +29,11 @@ struct tree_options {
     mode_t umask;
 };
 
-/* How the tree tells whoever caches its answers that one no longer holds. */
+/* How the tree keeps right whoever caches its answers. */
 struct tree_cache {
     void (*expire_stat)(void *context, uint64_t id); /* takes effect before it returns */
     void (*expire_name)(void *context, uint64_t folder, const char *name); /* may do so later */
+    void (*fill)(void *context, uint64_t id, struct span contents); /* of a file that is not open */
     void *context;
 };
 
@@ -76,6 +77,12 @@ bool tree_read_only(const struct tree *tree);
 
 /* Whether opening a file can neither fail nor change anything, so that it may be left out. */
 bool tree_open_is_idle(const struct tree *tree);
+
+/* Fills the cache for all files that have an id. None may be open, or be read without opening. */
+void tree_fill_cache(struct tree *tree);
+
+/* Fills it for the file that is likely to be read after this one. */
+void tree_read_ahead(struct tree *tree, uint64_t id);
 
 int tree_lookup(struct tree *tree, uint64_t folder_id, const char *name, struct tree_stat *out);
 void tree_forget(struct tree *tree, uint64_t id, uint64_t lookups);

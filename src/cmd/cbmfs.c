@@ -1,6 +1,7 @@
 /* cbmfs: mounts an image, or a collection of them. */
 #include "cbmfs/log.h"
 #include "cbmfs/mount.h"
+#include "cli.h"
 #include "mount_options.h"
 
 #include <errno.h>
@@ -39,12 +40,6 @@ struct arguments {
     const char *image, *point;
 };
 
-static int usage_error(const char *problem, const char *subject)
-{
-    log_line("%s%s; 'cbmfs --help' shows the usage", problem, subject);
-    return EXIT_USAGE;
-}
-
 static int add_options(struct arguments *arguments, const char *list)
 {
     if (mount_options_add(&arguments->options, list) == 0)
@@ -53,7 +48,7 @@ static int add_options(struct arguments *arguments, const char *list)
     return EXIT_USAGE;
 }
 
-static int take_flag(struct arguments *arguments, int flag, const char *word)
+static int take_flag(struct arguments *arguments, int flag, char **words)
 {
     switch (flag) {
     case 'f':
@@ -68,13 +63,14 @@ static int take_flag(struct arguments *arguments, int flag, const char *word)
     case 'o':
         return add_options(arguments, optarg);
     case 'h':
-        return fputs(help, stdout) < 0;
+        fputs(help, stdout);
+        return cli_flush() ? EXIT_SUCCESS : EXIT_FAILURE;
     case 'V':
-        return puts("cbmfs " CBMFS_VERSION) < 0;
-    case ':':
-        return usage_error("a list of options must follow ", "-o");
+        cli_version("cbmfs");
+        return cli_flush() ? EXIT_SUCCESS : EXIT_FAILURE;
     default:
-        return usage_error("unknown option ", optopt ? (char[]){'-', (char)optopt, '\0'} : word);
+        cli_bad_option(flag, words);
+        return EXIT_USAGE;
     }
 }
 
@@ -85,12 +81,14 @@ static int parse(int count, char **words, struct arguments *out)
         {"help", no_argument, NULL, 'h'}, {"version", no_argument, NULL, 'V'}, {0}};
     unsetenv("POSIXLY_CORRECT"); /* mount(8) puts the options last */
     for (int flag; (flag = getopt_long(count, words, ":fsdro:hV", names, NULL)) != -1;) {
-        const int status = take_flag(out, flag, words[optind - 1]);
+        const int status = take_flag(out, flag, words);
         if (status != GO_ON)
             return status;
     }
-    if (count - optind != 2)
-        return usage_error("give an image and a mount point", "");
+    if (count - optind != 2) {
+        log_line("give an image and a mount point; see cbmfs --help");
+        return EXIT_USAGE;
+    }
     out->image = words[optind];
     out->point = words[optind + 1];
     return GO_ON;
@@ -125,7 +123,7 @@ static int serve(const struct arguments *arguments, const char *image, const cha
     struct tree *tree;
     struct mount *mount;
     if (tree_open(image, &arguments->options.tree, &tree) < 0) {
-        log_line("%s: %s", arguments->image, last_failure()->text);
+        cli_failure(arguments->image);
         return EXIT_FAILURE;
     }
     const struct mount_request request = {image, point, bytes_string(&arguments->options.fuse)};
@@ -140,7 +138,7 @@ static int serve(const struct arguments *arguments, const char *image, const cha
 static int run(const struct arguments *arguments)
 {
     if (check_mount_point(arguments->point) < 0) {
-        log_line("%s: %s", arguments->point, last_failure()->text);
+        cli_failure(arguments->point);
         return EXIT_FAILURE;
     }
     char *image = absolute(arguments->image), *point = absolute(arguments->point);

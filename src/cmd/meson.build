@@ -3,7 +3,7 @@ foreach name : ['mkfs', 'fsck']
   executable(name + '.cbmfs', name + '.c', 'cli.c',
     c_args: strict, dependencies: core, install: true)
 endforeach
-executable('cbmfs', 'cbmfs.c', 'mount_options.c',
+executable('cbmfs', 'cbmfs.c', 'cli.c', 'mount_options.c',
   c_args: strict, dependencies: [fuse, core], install: true)
 
 # mount(8) looks for its helpers in /sbin alone.

@@ -1,19 +1,22 @@
 #include "loop.h"
 
+#include "spin.h"
+
 #include <errno.h>
 #include <fcntl.h>
 #include <poll.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
-/*
- * A program that works through many files sends its next request within microseconds, and waking
- * a sleeping processor costs more than that. So the loop keeps asking for a moment before it
- * sleeps.
- */
-enum { SPIN_NS = 100000, NS_PER_MS = 1000000, LAST_CALLS = 64 };
+enum { NS_PER_MS = 1000000, LAST_CALLS = 64 };
+
+struct loop {
+    struct fuse_session *session;
+    struct fuse_buf buffer;
+    struct spin spin;
+};
 
 static volatile sig_atomic_t signalled;
 
@@ -42,14 +45,39 @@ static int64_t now(void)
     return (int64_t)time.tv_sec * 1000 * NS_PER_MS + time.tv_nsec;
 }
 
-/* Yielding keeps the spin from holding up a program that shares this processor. */
-static void wait_for_request(int device, int64_t last_request)
+/* The size of the next request; -EAGAIN if none comes within `milliseconds`. */
+static int receive(struct loop *loop, int milliseconds)
 {
-    struct pollfd wanted = {.fd = device, .events = POLLIN};
-    if (now() - last_request < SPIN_NS)
-        sched_yield();
-    else
-        poll(&wanted, 1, TREE_TICK_MS);
+    struct pollfd device = {.fd = fuse_session_fd(loop->session), .events = POLLIN};
+    int size = -EAGAIN;
+    while (size == -EAGAIN && now() < loop->spin.until)
+        size = fuse_session_receive_buf(loop->session, &loop->buffer);
+    if (size == -EAGAIN && poll(&device, 1, milliseconds) > 0)
+        size = fuse_session_receive_buf(loop->session, &loop->buffer);
+    return size;
+}
+
+/* Returns 1 if it has served a request, else 0 or -errno. */
+static int serve(struct loop *loop, int milliseconds)
+{
+    const int size = receive(loop, milliseconds);
+    if (size == 0 || size == -EAGAIN || size == -EINTR)
+        return 0;
+    if (size < 0)
+        return fail(-size, "cannot read from the FUSE device: %s", strerror(-size));
+    const int64_t arrived = now();
+    fuse_session_process_buf(loop->session, &loop->buffer);
+    spin_served(&loop->spin, arrived, now());
+    return 1;
+}
+
+/* Requests that are already waiting may be those that close a file. The notifier may need more. */
+static void finish(struct loop *loop, struct notifier *notifier)
+{
+    for (int calls = 0; calls < LAST_CALLS && serve(loop, 0) > 0;)
+        calls++;
+    while (notifier_busy(notifier) && !fuse_session_exited(loop->session) && serve(loop, 1) >= 0)
+        continue;
 }
 
 int loop_run(struct fuse_session *session, struct tree *tree, struct notifier *notifier)
@@ -58,30 +86,20 @@ int loop_run(struct fuse_session *session, struct tree *tree, struct notifier *n
     if (fcntl(device, F_SETFL, fcntl(device, F_GETFL) | O_NONBLOCK) < 0)
         return fail_errno("cannot set up the FUSE device");
 
-    struct fuse_buf buffer = {0};
-    int64_t last_request = now(), last_tick = last_request;
+    struct loop loop = {.session = session};
+    int64_t last_tick = now();
     int result = 0;
-    /* After a signal, requests that are already waiting may be those that close a file. */
-    for (int last_calls = LAST_CALLS; result == 0 && !fuse_session_exited(session);) {
-        const bool ending = signalled;
-        const int size = fuse_session_receive_buf(session, &buffer);
-        if (size > 0) {
-            fuse_session_process_buf(session, &buffer);
-            last_request = now();
-        } else if (size < 0 && size != -EAGAIN && size != -EINTR) {
-            result = fail(-size, "cannot read from the FUSE device: %s", strerror(-size));
-        }
-        if (ending && (size <= 0 || --last_calls <= 0) && !notifier_busy(notifier)) {
-            tree_interrupt(tree);
-            break;
-        }
-        if (size < 0)
-            wait_for_request(device, last_request);
+    while (result >= 0 && !signalled && !fuse_session_exited(session)) {
+        result = serve(&loop, TREE_TICK_MS);
         if (now() - last_tick >= (int64_t)TREE_TICK_MS * NS_PER_MS) {
             tree_tick(tree);
             last_tick = now();
         }
     }
-    free(buffer.mem);
-    return result;
+    if (result >= 0 && !fuse_session_exited(session)) {
+        finish(&loop, notifier);
+        tree_interrupt(tree);
+    }
+    free(loop.buffer.mem);
+    return MIN(result, 0);
 }

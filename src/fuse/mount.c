@@ -128,7 +128,7 @@ static int attach(struct mount *mount, const struct mount_request *request)
     mount->session = new_session(&mount->server, request);
     const char *complaint = end_complaints(&complaints);
     if (!mount->session)
-        return fail(EINVAL, "%s; 'cbmfs --help' lists the options", complaint);
+        return fail(EINVAL, "%s; see cbmfs --help", complaint);
 
     const int result = check_device();
     if (result < 0)
@@ -155,6 +155,13 @@ static void expire_name(void *context, uint64_t folder, const char *name)
     notifier_drop_name(((struct mount *)context)->notifier, folder, name);
 }
 
+static void fill(void *context, uint64_t id, struct span contents)
+{
+    struct fuse_bufvec buffer = FUSE_BUFVEC_INIT(contents.size);
+    memcpy(&buffer.buf[0].mem, &contents.data, sizeof contents.data); /* libfuse lacks the const */
+    fuse_lowlevel_notify_store(((struct mount *)context)->session, id, 0, &buffer, 0);
+}
+
 int mount_start(struct tree *tree, const struct mount_request *request, struct mount **out)
 {
     struct mount *mount = allocate(1, sizeof *mount);
@@ -167,7 +174,7 @@ int mount_start(struct tree *tree, const struct mount_request *request, struct m
     dev_t device = 0;
     device_id(AT_FDCWD, request->point, &device);
     mount->notifier = notifier_new(mount->session);
-    tree_mounted(tree, &(struct tree_cache){expire_stat, expire_name, mount}, device);
+    tree_mounted(tree, &(struct tree_cache){expire_stat, expire_name, fill, mount}, device);
     *out = mount;
     return 0;
 }

@@ -183,15 +183,22 @@ static void on_opendir(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
         handle_release(opened.handle);
 }
 
-/* ENOSYS tells the kernel never to ask again, which saves two of a file's three requests. */
+/* ENOSYS tells the kernel never to ask again, so a file in its cache takes no request at all. */
 static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
 {
     struct server *server = fuse_req_userdata(request);
-    server->may_skip_open = server->may_skip_open && tree_open_is_idle(server->tree);
-    if (server->may_skip_open)
-        fuse_reply_err(request, ENOSYS);
-    else
+    server->may_skip_open =
+        server->skips_open || (server->may_skip_open && tree_open_is_idle(server->tree));
+    if (!server->may_skip_open) {
         on_opendir(request, id, file);
+        if ((file->flags & O_ACCMODE) == O_RDONLY) /* while the reader is busy with this one */
+            tree_read_ahead(server->tree, id);
+        return;
+    }
+    if (!server->skips_open)
+        tree_fill_cache(server->tree);
+    server->skips_open = true;
+    fuse_reply_err(request, ENOSYS);
 }
 
 static void on_create(fuse_req_t request, fuse_ino_t folder, const char *name, mode_t mode,

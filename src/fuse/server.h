@@ -12,6 +12,7 @@ struct server {
     struct fuse_conn_info_opts *wishes; /* the user's options for the connection */
     uint32_t max_read;
     bool may_skip_open; /* the kernel can do without opening files */
+    bool skips_open;    /* and has been told to */
 };
 
 /* Their user data is a struct server. */

@@ -39,10 +39,14 @@ size_t change_reach(const struct change *change)
     return MAX(change->old_size, change->new_size);
 }
 
-void change_old_file(const struct change *change, struct bytes *out)
+struct span change_flip(const struct change *change)
 {
-    bytes_append(out, change->file, change_reach(change));
-    for (const struct run *run = change->runs; run < change->runs + change->count; run++)
-        memcpy(out->data + run->offset, run->before, run->size);
-    bytes_resize(out, change->old_size);
+    for (const struct run *run = change->runs; run < change->runs + change->count; run++) {
+        for (size_t i = 0; i < run->size && change->file != change->saved; i++) {
+            const uint8_t byte = run->before[i];
+            run->before[i] = run->after[i];
+            run->after[i] = byte;
+        }
+    }
+    return (struct span){change->file, change->old_size};
 }

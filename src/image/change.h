@@ -29,5 +29,5 @@ void change_reverse(struct change *change);
 /* The larger of the two sizes. */
 size_t change_reach(const struct change *change);
 
-/* Makes the whole file as it was before, in the empty `out`. */
-void change_old_file(const struct change *change, struct bytes *out);
+/* Gives the whole file as it was, without a copy. A second call makes it the new one again. */
+struct span change_flip(const struct change *change);

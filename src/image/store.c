@@ -249,16 +249,15 @@ bool store_changed(struct store *store, struct span expected, bool thorough)
 static int start_journal(struct store *store, const struct change *change, enum sign sign,
                          const struct stat *now)
 {
-    struct bytes old = {0};
-    change_old_file(change, &old);
-    int result = verify(store, span_of(&old), sign, now);
+    const struct span old = change_flip(change);
+    int result = verify(store, old, sign, now);
     if (result == 0)
         result = checkpoint(store);
     if (result == 0)
         result = explain(device->sync(store->file.descriptor), CANNOT_SYNC);
     if (result == 0)
-        result = journal_begin(&store->journal, &store->file, span_of(&old));
-    bytes_free(&old);
+        result = journal_begin(&store->journal, &store->file, old);
+    change_flip(change);
     return result;
 }
 

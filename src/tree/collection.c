@@ -103,6 +103,7 @@ static struct shelved *surplus(struct collection *collection)
     struct shelved *shelved, *oldest = NULL;
     size_t count = 0, bytes = 0;
     LIST_FOREACH(shelved, &collection->disks, link) {
+        /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it misses that LIST_REMOVE moves the head */
         const struct disk *disk = shelved->disk;
         if (disk->pins > 0)
             continue;
@@ -118,7 +119,6 @@ static struct shelved *surplus(struct collection *collection)
 
 void collection_trim(struct collection *collection)
 {
-    /* NOLINTNEXTLINE(clang-analyzer-unix.Malloc): it cannot see that LIST_REMOVE moves the head */
     for (struct shelved *shelved; (shelved = surplus(collection));)
         unshelve(shelved);
 }

@@ -1,5 +1,6 @@
 /* Requests on open files and folders. */
 #include "disk.h"
+#include "prefill.h"
 #include "request.h"
 
 #include <errno.h>
@@ -45,7 +46,7 @@ int request_open(struct inode *inode, int flags, bool creator, struct tree_opene
     return 0;
 }
 
-int handle_open(struct tree *tree, uint64_t id, int flags, struct tree_opened *out)
+static int open_id(struct tree *tree, uint64_t id, int flags, struct tree_opened *out)
 {
     struct inode *inode = NULL;
     request_begin(tree);
@@ -53,6 +54,15 @@ int handle_open(struct tree *tree, uint64_t id, int flags, struct tree_opened *o
     if (result == 0)
         result = request_open(inode, flags, false, out);
     return request_end(inode, NULL, result);
+}
+
+int handle_open(struct tree *tree, uint64_t id, int flags, struct tree_opened *out)
+{
+    *out = (struct tree_opened){0};
+    const int result = open_id(tree, id, flags, out);
+    if (out->handle)
+        prefill(out);
+    return result;
 }
 
 int handle_read(struct handle *handle, uint64_t offset, size_t size, struct span *out)
@@ -71,8 +81,8 @@ int tree_read(struct tree *tree, uint64_t id, uint64_t offset, size_t size, stru
     if (!tree->unopened || tree->unopened->inode->id != id || offset == 0) {
         struct tree_opened opened = {0};
         tree_end_read(tree);
-        const int result = handle_open(tree, id, O_RDONLY, &opened);
-        if (result < 0)
+        const int result = open_id(tree, id, O_RDONLY, &opened);
+        if (!opened.handle)
             return result;
         tree->unopened = opened.handle;
     }

@@ -20,6 +20,7 @@ struct inode {
     mode_t type;       /* the node's S_IFMT bits, which the kernel lets no id change */
     uint64_t lookups;
     uint32_t handles;
+    bool filled;      /* the kernel was sent the contents unasked */
     uint64_t edition; /* of the contents that the kernel may have cached */
 
     uint64_t folder; /* with `name`: where it was last seen, or its binding */

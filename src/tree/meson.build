@@ -16,6 +16,7 @@ sources += files(
   'mirror.c',
   'names.c',
   'node.c',
+  'prefill.c',
   'record.c',
   'rename.c',
   'request.c',

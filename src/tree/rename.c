@@ -214,7 +214,7 @@ static int move_to_disk(struct file *file, struct folder *to, const char *name)
 {
     struct disk *disk = to->node.directory->disk;
     struct meaning meaning;
-    struct move move;
+    struct move move = {0};
     struct entry entry = {0};
     if (S_ISLNK(file->node.mode))
         return fail(EPERM, "a disk cannot hold a symbolic link");

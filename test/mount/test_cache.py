@@ -7,6 +7,7 @@ import re
 from collections import Counter
 
 import pytest
+from disks import Disk
 from harness import Mount, contents, noise, opened, refused, run, wait_until
 
 SPELLINGS = ["game.prg", "GAME.PRG", "game", "%47ame.prg"]
@@ -106,7 +107,7 @@ def requests(log):
 
 
 @pytest.mark.parametrize(
-    "options, per_file", [("rw", {"OPEN", "RELEASE", "READ"}), ("ro", {"READ"})]
+    "options, per_file", [("rw", {"OPEN", "RELEASE"}), ("ro", set())]
 )
 def test_copying_out_asks_only_what_it_must(image, tmp_path, options, per_file):
     files = {f"f{n}.prg": noise(700, n) for n in range(60)}
@@ -118,5 +119,18 @@ def test_copying_out_asks_only_what_it_must(image, tmp_path, options, per_file):
         run("cp", "-r", disk, tmp_path / "out")
         counts = requests(disk.log())
     assert contents(tmp_path / "out") == files
-    assert {name for name, count in counts.items() if count >= 20} <= per_file
+    assert {name for name, count in counts.items() if count >= 20} == per_file
     assert 0 < max(counts.values()) <= len(files)
+
+
+@pytest.mark.parametrize("options", ["rw", "ro"])
+def test_contents_sent_ahead_give_way_to_a_change(image, options):
+    with Disk(image) as raw:
+        raw.add(b"A", b"first")
+        (block,) = raw.add(b"B", b"old")
+    with Mount(image, "-o", options) as disk:
+        os.listdir(disk)
+        assert (disk / "a.prg").read_bytes() == b"first"
+        with Disk(image) as raw:
+            raw.block(*block)[2:5] = b"new"
+        wait_until(lambda: (disk / "b.prg").read_bytes() == b"new")
