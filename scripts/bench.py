@@ -33,7 +33,8 @@ class Disk:
     blocks: int
 
 
-FULL_DISKS = [Disk("d64", 144, 664), Disk("d81", 296, 3160), Disk("d90", 1000, 28900)]
+# cbmconvert cannot use the last blocks of a D64.
+FULL_DISKS = [Disk("d64", 144, 660), Disk("d81", 296, 3160), Disk("d90", 1000, 28900)]
 
 
 @dataclass(frozen=True)
@@ -75,13 +76,14 @@ def daemon_status(field: str) -> float:
 
 
 def fill(disk: Disk) -> None:
-    """Makes files/, which takes all the disk's blocks, and the images `empty` and `full`."""
-    shell("rm -rf files empty.* full.*; mkdir files")
+    """Makes files/, which takes `disk.blocks`, and the images `empty` and `full`."""
+    shell("rm -rf files hidden empty.* full.*; mkdir files hidden")
     rng = random.Random(disk.format)
     cuts = [0, *sorted(rng.sample(range(1, disk.blocks), disk.files - 1)), disk.blocks]
     for number, (start, end) in enumerate(zip(cuts, cuts[1:])):
         size = (end - start) * 254 - rng.randrange(1, 250)
         Path(f"files/f{number:04}.prg").write_bytes(rng.randbytes(size))
+        os.link(f"files/f{number:04}.prg", f"hidden/.f{number:04}.prg")
     shell(f"mkfs.cbmfs empty.{disk.format}; cp empty.{disk.format} full.{disk.format}")
     with mounted(f"cbmfs full.{disk.format}"):
         shell("cp files/* mnt; diff -r files mnt")
@@ -131,9 +133,12 @@ def contenders(disk: Disk) -> dict[str, dict[str, Trial]]:
         table["passthrough_ll"] = mount_trials(PASSTHROUGH, plain_full, plain_empty)
     table["cbmfs"] = mount_trials(f"cbmfs {image}", full, empty)
     table["cbmfs -o ro"] = mount_trials(f"cbmfs -o ro {image}", full, None)
-    # No mount can be faster than one that the kernel answers from its cache alone.
-    cached = mount_trials(f"cbmfs -o ro {image}", full, None)["out"]
-    table["all in the kernel's cache"] = {"out": Trial(f"{cached.prepare}; cat mnt/* >/dev/null", cached.command)}
+    # What is left without requests, and without commits: host-only files are never written.
+    cached, staged = table["cbmfs -o ro"]["out"], table["cbmfs"]["in"]
+    table["floor"] = {
+        "out": Trial(f"{cached.prepare}; cat mnt/* >/dev/null", cached.command),
+        "in": Trial(f"{staged.prepare}; rm -rf state", "cp -r hidden/. mnt"),
+    }
     return table | tool_trials(disk, image, empty)
 
 
@@ -254,6 +259,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory(dir="/dev/shm") as scratch:
         os.chdir(scratch)
         os.mkdir("mnt")
+        os.environ["XDG_STATE_HOME"] = f"{scratch}/state"
         try:
             build_passthrough()
             for name in arguments.parts or parts:

@@ -28,7 +28,7 @@ bool span_equal(struct span a, struct span b);
 /* As much of `size` bytes from `offset` as there is. */
 struct span span_window(struct span data, uint64_t offset, size_t size);
 
-/* For keys and serial numbers, not against an adversary. */
+/* For keys, serial numbers and noticing changes, not against an adversary. */
 uint64_t hash_bytes(uint64_t seed, struct span data);
 
 /* Cuts, or grows with zeros. */

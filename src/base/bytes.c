@@ -34,14 +34,23 @@ struct span span_window(struct span data, uint64_t offset, size_t size)
     return (struct span){data.data + start, MIN(size, data.size - start)};
 }
 
-/* FNV-1a, with a shift that lets the last bytes reach the high bits too. */
+/* Each step is reversible, and the shift carries a change in high bits down again. */
+static uint64_t stir(uint64_t hash, uint64_t word)
+{
+    hash = (hash ^ word) * 0x9E3779B97F4A7C15;
+    return hash ^ hash >> 29;
+}
+
 uint64_t hash_bytes(uint64_t seed, struct span data)
 {
-    const uint64_t prime = 0x100000001B3, golden = 0x9E3779B97F4A7C15;
-    uint64_t hash = (0xCBF29CE484222325 ^ seed) * golden;
-    for (size_t i = 0; i < data.size; i++)
-        hash = (hash ^ data.data[i]) * prime;
-    return (hash ^ hash >> 32) * golden;
+    uint64_t hash = stir(stir(1, seed), data.size), word = 0;
+    for (; data.size >= sizeof word; data.data += sizeof word, data.size -= sizeof word) {
+        memcpy(&word, data.data, sizeof word);
+        hash = stir(hash, word);
+    }
+    word = 0;
+    memcpy(&word, data.data, data.size);
+    return stir(stir(hash, word), 0);
 }
 
 /* Sets the size, and returns where the old contents ended. */

@@ -23,7 +23,8 @@ static struct saved_chunk *saved_chunks(const struct undo *undo, size_t *count)
 
 void undo_save(struct undo *undo, struct span file, size_t offset, size_t size)
 {
-    bytes_resize(&undo->touched, file.size / CHUNK_SIZE / CHAR_BIT + 1);
+    if (undo->chunks.size == 0)
+        bytes_resize(&undo->touched, file.size / CHUNK_SIZE / CHAR_BIT + 1);
     for (size_t index = offset / CHUNK_SIZE; index * CHUNK_SIZE < offset + size; index++) {
         if (isset(undo->touched.data, index))
             continue;

@@ -57,6 +57,8 @@ uint32_t petscii_glyph(uint8_t code)
 
 int petscii_code(uint32_t glyph)
 {
+    if (glyph >= ' ' && glyph <= '@')
+        return (int)glyph;
     if (glyph >= 'a' && glyph <= 'z')
         return (int)(glyph - 'a' + 'A');
     if (glyph >= 'A' && glyph <= 'Z')

@@ -7,7 +7,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <zlib.h>
 
 static void free_file(struct node *node)
 {
@@ -124,17 +123,17 @@ void file_orphan(struct file *file, bool unawares)
     node_release(&file->node);
 }
 
-static uint32_t checksum(struct span data)
+static uint64_t checksum(struct span data)
 {
-    return (uint32_t)crc32_z(0, data.data, data.size);
+    return hash_bytes(0, data);
 }
 
 /* Of nothing, if the file cannot be read. */
-static uint32_t stored_checksum(const struct record *record, enum form form)
+static uint64_t stored_checksum(const struct record *record, enum form form)
 {
     struct bytes data = {0};
     const bool read = record_read(record, form == FORM_TEXT ? FORM_PLAIN : form, &data) == 0;
-    const uint32_t sum = read ? checksum(span_of(&data)) : 0;
+    const uint64_t sum = read ? checksum(span_of(&data)) : 0;
     bytes_free(&data);
     return sum;
 }

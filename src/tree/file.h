@@ -35,7 +35,7 @@ struct file {
     int error;
 
     /* Of the stored contents when they were last seen, to notice another program's change. */
-    uint32_t checksum;
+    uint64_t checksum;
     bool has_checksum;
 };
 
