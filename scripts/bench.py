@@ -33,8 +33,7 @@ class Disk:
     blocks: int
 
 
-# cbmconvert cannot use the last blocks of a D64.
-FULL_DISKS = [Disk("d64", 144, 660), Disk("d81", 296, 3160), Disk("d90", 1000, 28900)]
+FULL_DISKS = [Disk("d64", 144, 664), Disk("d81", 296, 3160), Disk("d90", 1000, 28900)]
 
 
 @dataclass(frozen=True)
@@ -111,7 +110,8 @@ def tool_trials(disk: Disk, image: str, empty: str) -> dict[str, dict[str, Trial
         writes = " ".join(f"-f {name} -w files/{name}.prg" for name in names)
         tools["cbmconvert"] = {
             "out": Trial(out, f"env -C out cbmconvert -N -d {full}"),
-            "in": Trial(empty, f"cbmconvert -D{drive} {image} -n {paths}"),
+            # It cannot grow a directory into the fill that a 1541 formats with, so it makes its own.
+            "in": Trial(f"{empty}; rm {image}", f"cbmconvert -D{drive} {image} -n {paths}"),
         }
         tools["cc1541"] = {"in": Trial(empty, f"cc1541 -q -m {writes} {image}")}
     if shutil.which("c1541"):
