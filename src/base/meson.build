@@ -1,1 +1,1 @@
-sources += files('bytes.c', 'check.c', 'device_id.c', 'failure.c', 'log.c', 'memory.c', 'state.c', 'utf8.c')
+sources += files('bytes.c', 'check.c', 'device_id.c', 'failure.c', 'log.c', 'memory.c', 'prefault.c', 'state.c', 'utf8.c')

@@ -2,6 +2,8 @@
 
 #include "owner.h"
 
+#include "cbmfs/prefault.h"
+
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -17,7 +19,7 @@ struct chain_memo {
 void chain_load(struct cbm *cbm)
 {
     free(cbm->memos);
-    cbm->memos = allocate(cbm->disk.blocks, sizeof *cbm->memos);
+    cbm->memos = allocate_mapped(cbm->disk.blocks, sizeof *cbm->memos);
 }
 
 static struct chain_memo *memo_of(const struct cbm *cbm, struct block block)

@@ -4,6 +4,8 @@
 #include "partition.h"
 #include "side.h"
 
+#include "cbmfs/prefault.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -53,7 +55,7 @@ bool owner_meet(const struct cbm *cbm, struct block block)
 void owner_load(struct cbm *cbm)
 {
     free(cbm->owners);
-    cbm->owners = allocate(cbm->disk.blocks, sizeof *cbm->owners);
+    cbm->owners = allocate_mapped(cbm->disk.blocks, sizeof *cbm->owners);
 }
 
 void owner_reserve(struct cbm *cbm, struct block block, enum reservation why)

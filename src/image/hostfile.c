@@ -4,6 +4,7 @@
 
 #include "cbmfs/failure.h"
 #include "cbmfs/image.h"
+#include "cbmfs/prefault.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -96,8 +97,8 @@ static int read_once(struct hostfile *file, struct bytes *out)
     if (file->status.st_size > IMAGE_SIZE_LIMIT)
         return refuse_size();
     const size_t size = (size_t)file->status.st_size;
-    *out = (struct bytes){reallocate(out->data, size + 1, 1), size, size + 1};
-    out->data[size] = '\0';
+    bytes_free(out);
+    *out = (struct bytes){allocate_mapped(size + 1, 1), size, size + 1};
     const int result = device->read(file->descriptor, 0, out->data, size);
     if (result == -ENODATA)
         return fail(EAGAIN, "another program is rewriting it; try again when that is done");
