@@ -3,10 +3,7 @@
 
 #include "cbmfs/bytes.h"
 
-/* The folder's path, to be freed; NULL if the user has no home. */
-char *state_path(void);
-
-/* Opens the folder, making it first if `create`. Returns a descriptor or -errno. */
+/* Opens that folder, making it first if `create`. Returns a descriptor or -errno. */
 int state_open(bool create);
 
 /*

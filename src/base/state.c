@@ -12,7 +12,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-char *state_path(void)
+/* The folder's path, to be freed; NULL if the user has no home. */
+static char *state_path(void)
 {
     const char *state = getenv("XDG_STATE_HOME");
     if (state && state[0] == '/')

@@ -76,7 +76,7 @@ int dir_exists(const struct cbm *cbm, slot_t slot)
     return 0;
 }
 
-struct block dir_block(const struct cbm *cbm, slot_t slot)
+static struct block dir_block(const struct cbm *cbm, slot_t slot)
 {
     return slot >= BORDER_SLOT ? cbm->dir.border : cbm->dir.blocks[slot / BLOCK_SLOTS];
 }

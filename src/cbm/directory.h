@@ -58,8 +58,7 @@ void dir_set_kind(struct cbm *cbm, slot_t slot, enum kind kind);
 /* 0 if the slot holds an entry; otherwise ENOENT. */
 int dir_exists(const struct cbm *cbm, slot_t slot);
 
-/* The block that holds a slot, and the slot's ENTRY_SIZE bytes. */
-struct block dir_block(const struct cbm *cbm, slot_t slot);
+/* The slot's ENTRY_SIZE bytes. */
 const uint8_t *dir_entry(const struct cbm *cbm, slot_t slot);
 uint8_t *dir_edit(struct cbm *cbm, slot_t slot);
 

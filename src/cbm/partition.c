@@ -50,7 +50,8 @@ struct chain partition_survey(const struct cbm *cbm, const uint8_t entry[ENTRY_S
     return chain;
 }
 
-bool partition_selectable(const uint8_t entry[ENTRY_SIZE])
+/* Whether the entry has the shape that DOS asks of a subdirectory: three or more whole tracks. */
+static bool partition_selectable(const uint8_t entry[ENTRY_SIZE])
 {
     const struct extent extent = extent_of(entry);
     return extent.start.sector == 0 && extent.blocks % TRACK_BLOCKS == 0 &&
@@ -95,7 +96,8 @@ bool partition_is_folder(const struct cbm *cbm, slot_t slot)
     return track < TRACK_LIMIT && cbm->nest.folder[track] == slot;
 }
 
-bool partition_overlaps(const struct cbm *cbm, slot_t slot)
+/* Whether anything else owns some of the blocks of the partition in `slot`. */
+static bool partition_overlaps(const struct cbm *cbm, slot_t slot)
 {
     const struct extent extent = extent_of(dir_entry(cbm, slot));
     struct block block = extent.start;

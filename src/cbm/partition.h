@@ -13,17 +13,11 @@ bool partition_attach(struct cbm *cbm);
 /* An entry's blocks, as far as they lie in the volume and before any system block. */
 struct chain partition_survey(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
 
-/* Whether the entry has the shape that DOS asks of a subdirectory: three or more whole tracks. */
-bool partition_selectable(const uint8_t entry[ENTRY_SIZE]);
-
 /* Whether it has that shape and starts with a header, be it safe to enter or not. */
 bool partition_formatted(const struct cbm *cbm, const uint8_t entry[ENTRY_SIZE]);
 
 /* Whether enter() takes this slot. Of several entries for one subdirectory, only the first is. */
 bool partition_is_folder(const struct cbm *cbm, slot_t slot);
-
-/* Whether anything else owns some of the blocks of the partition in `slot`. */
-bool partition_overlaps(const struct cbm *cbm, slot_t slot);
 
 /* `/0:name,...,C`, with DOS's refusals, but for the clash of names. The blocks are not written. */
 int partition_create(struct cbm *cbm, const uint8_t name[NAME_LENGTH], struct block start,
