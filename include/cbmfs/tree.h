@@ -75,7 +75,8 @@ int tree_close(struct tree *tree);
 
 bool tree_read_only(const struct tree *tree);
 
-/* Whether opening a file can neither fail nor change anything, so that it may be left out. */
+/* Whether opening a file can at present neither fail nor change anything, so that it may be left
+ * out. */
 bool tree_open_is_idle(const struct tree *tree);
 
 /* Fills the cache for all files that have an id. None may be open, or be read without opening. */

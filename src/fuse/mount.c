@@ -102,7 +102,8 @@ static struct fuse_session *new_session(struct server *server, const struct moun
      * Having the kernel check permissions costs a stat of the folder after each change. But it is
      * needed to keep other users in bounds, and to find stale names where files are not opened.
      */
-    if (noted.shared || tree_open_is_idle(server->tree))
+    server->may_skip_open = tree_open_is_idle(server->tree);
+    if (noted.shared || server->may_skip_open)
         add_option(&arguments, "default_permissions");
     if (server->wishes)
         session =

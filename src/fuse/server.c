@@ -51,7 +51,7 @@ static void on_init(void *data, struct fuse_conn_info *connection)
     struct server *server = data;
     fuse_apply_conn_info_opts(server->wishes, connection);
     connection->max_read = server->max_read;
-    server->may_skip_open = connection->capable & FUSE_CAP_NO_OPEN_SUPPORT;
+    server->may_skip_open &= (connection->capable & FUSE_CAP_NO_OPEN_SUPPORT) != 0;
 
     /* A write must reach the tree before it returns, so that it can fail. */
     connection->want &= ~(unsigned)(FUSE_CAP_WRITEBACK_CACHE | FUSE_CAP_READDIRPLUS_AUTO |
@@ -187,8 +187,6 @@ static void on_opendir(fuse_req_t request, fuse_ino_t id, struct fuse_file_info 
 static void on_open(fuse_req_t request, fuse_ino_t id, struct fuse_file_info *file)
 {
     struct server *server = fuse_req_userdata(request);
-    server->may_skip_open =
-        server->skips_open || (server->may_skip_open && tree_open_is_idle(server->tree));
     if (!server->may_skip_open) {
         on_opendir(request, id, file);
         if ((file->flags & O_ACCMODE) == O_RDONLY) /* while the reader is busy with this one */

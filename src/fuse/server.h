@@ -11,8 +11,8 @@ struct server {
     struct tree *tree;
     struct fuse_conn_info_opts *wishes; /* the user's options for the connection */
     uint32_t max_read;
-    bool may_skip_open; /* the kernel can do without opening files */
-    bool skips_open;    /* and has been told to */
+    bool may_skip_open; /* the tree and the kernel can do without opening files */
+    bool skips_open;    /* the kernel has been told to */
 };
 
 /* Their user data is a struct server. */
