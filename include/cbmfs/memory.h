@@ -17,5 +17,11 @@ void *allocate(size_t count, size_t size) __attribute__((returns_nonnull));
 /* Resizes an array. New items are not initialised. */
 void *reallocate(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
 
+/*
+ * Makes room for one more item in an array that holds `count` and has grown only through this.
+ * The room is a power of two, so it need not be stored, and `count` may be lowered freely.
+ */
+void *room_for_one(void *items, size_t count, size_t size) __attribute__((returns_nonnull));
+
 char *string_copy(const char *text) __attribute__((returns_nonnull));
 char *string_format(const char *format, ...) PRINTF_LIKE(1, 2) __attribute__((returns_nonnull));

@@ -5,6 +5,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/param.h>
 
 static void *checked(void *memory)
 {
@@ -21,6 +22,11 @@ void *allocate(size_t count, size_t size)
 void *reallocate(void *items, size_t count, size_t size)
 {
     return checked(reallocarray(items, count ? count : 1, size));
+}
+
+void *room_for_one(void *items, size_t count, size_t size)
+{
+    return powerof2(count) ? reallocate(items, 2 * count, size) : items;
 }
 
 char *string_copy(const char *text)

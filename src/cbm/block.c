@@ -91,8 +91,6 @@ void block_write(struct cbm *cbm, struct block block, const uint8_t data[SECTOR_
 
 void block_list_add(struct block_list *list, struct block block)
 {
-    /* The room is a power of two, so it need not be stored, and `count` may be lowered freely. */
-    if ((list->count & (list->count - 1)) == 0)
-        list->at = reallocate(list->at, list->count ? 2 * (size_t)list->count : 1, sizeof block);
+    list->at = room_for_one(list->at, list->count, sizeof block);
     list->at[list->count++] = block;
 }

@@ -7,7 +7,6 @@
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/param.h>
 
 enum { NOTED_SLOTS = 512 };
 
@@ -31,8 +30,7 @@ struct deleted_file {
 static void collect(void *context, const struct entry *entry)
 {
     struct graves *graves = context;
-    if (powerof2(graves->count))
-        graves->items = reallocate(graves->items, 2 * graves->count, sizeof *graves->items);
+    graves->items = room_for_one(graves->items, graves->count, sizeof *graves->items);
     graves->items[graves->count++] = (struct grave){*entry, entry->slot};
 }
 

@@ -6,7 +6,6 @@
 
 #include <errno.h>
 #include <stdlib.h>
-#include <sys/param.h>
 
 struct entries {
     struct entry *items;
@@ -92,8 +91,7 @@ int directory_enter(struct record *record, struct directory **out)
 static void collect(void *context, const struct entry *entry)
 {
     struct entries *entries = context;
-    if (powerof2(entries->count))
-        entries->items = reallocate(entries->items, 2 * entries->count, sizeof *entry);
+    entries->items = room_for_one(entries->items, entries->count, sizeof *entry);
     entries->items[entries->count++] = *entry;
 }
 

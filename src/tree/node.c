@@ -5,7 +5,6 @@
 #include "request.h"
 
 #include <stdlib.h>
-#include <sys/param.h>
 
 static const mode_t WRITE_BITS = S_IWUSR | S_IWGRP | S_IWOTH;
 
@@ -111,8 +110,7 @@ int found_node(struct found *out, struct node *node, bool listed)
 
 void listing_add(struct listing *listing, const char *name, ino_t serial)
 {
-    if (powerof2(listing->count))
-        listing->items = reallocate(listing->items, 2 * listing->count, sizeof *listing->items);
+    listing->items = room_for_one(listing->items, listing->count, sizeof *listing->items);
     listing->items[listing->count++] = (struct listed){string_copy(name), serial};
 }
 
