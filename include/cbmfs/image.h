@@ -25,7 +25,10 @@ enum image_access {
 /* Which DOS and sector order the container says that it holds, if it says so. */
 enum image_hint { HINT_NONE, HINT_COMMODORE, HINT_APPLE_DOS_ORDER, HINT_APPLE_PRODOS_ORDER };
 
-/* Opens `path`, following links, and recovers from a journal that a power cut left. */
+/*
+ * Opens `path`, following links, and recovers from a journal that a power cut left. A part of a
+ * ZipCode set opens the whole set.
+ */
 int image_open(const char *path, enum image_access access, struct image **out);
 
 /* The same for `name` in the open folder `folder`, following no link. The caller keeps `folder`. */
@@ -47,7 +50,7 @@ int image_close(struct image *image);
 struct span image_contents(const struct image *image);
 enum image_hint image_hint(const struct image *image);
 
-/* Whether the sectors were decoded from raw tracks. */
+/* Whether the sectors were decoded from raw tracks or ZipCode, and so always have error bytes. */
 bool image_is_raw(const struct image *image);
 
 /* Whether the file is a D81 that has the two sides of each track exchanged. The contents have not.
@@ -62,6 +65,12 @@ struct span image_unpacked(const struct image *image);
 
 /* Whether a raw Apple track gave no good data for the sector at `offset`. */
 bool image_unreadable(const struct image *image, size_t offset);
+
+/* Why sectors are lost, if the container can tell: "ZipCode part 2 is missing". Else NULL. */
+const char *image_damage(const struct image *image);
+
+/* Whether a file with a lower number opens the same ZipCode set, so that a search may skip this. */
+bool image_is_later_part(const struct image *image);
 
 /* Why the image cannot be changed, in words; NULL if it can. */
 const char *image_read_only(const struct image *image);

@@ -208,6 +208,10 @@ int fault_fail(const struct disk *disk, struct fault fault)
     if (fault.kind == FAULT_ERROR && block_missing(disk, at))
         return fail_at(EIO, block_error(disk, at), at.track, at.sector,
                        "block %u/%u is missing, as the image is cut short", at.track, at.sector);
+    if (fault.kind == FAULT_ERROR && image_damage(disk->image))
+        return fail_at(EIO, block_error(disk, at), at.track, at.sector,
+                       "block %u/%u is lost, as %s", at.track, at.sector,
+                       image_damage(disk->image));
     if (fault.kind == FAULT_ERROR)
         return fail_at(EIO, block_error(disk, at), at.track, at.sector,
                        "block %u/%u is marked with error %u", at.track, at.sector,

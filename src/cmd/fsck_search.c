@@ -15,6 +15,10 @@ static void check_opened(struct fsck *fsck, const char *path, bool found, int re
                          struct image *image)
 {
     struct volume *volume = NULL;
+    if (result == 0 && found && image_is_later_part(image)) {
+        image_close(image);
+        return;
+    }
     if (result == 0)
         result = volume_open(image, &(struct volume_options){0}, &volume);
     if (result == 0) {

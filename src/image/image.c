@@ -2,9 +2,12 @@
 
 #include "container.h"
 #include "image/commit/store.h"
+#include "image/zipcode/decode.h"
+#include "image/zipcode/set.h"
 #include "undo.h"
 
 #include "cbmfs/failure.h"
+#include "cbmfs/log.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -13,6 +16,8 @@
 struct image {
     struct store *store; /* NULL for an image in memory */
     struct decoded_file file;
+    struct zipcode_set *set; /* if the host file is a part of one */
+    struct bytes damage;
     enum image_access access;
     uint64_t generation, edit_count;
 
@@ -62,12 +67,26 @@ int image_from_memory(struct span file, enum image_access access, struct image *
     return load(NULL, &copy, access, out);
 }
 
+int image_from_zipcode(const struct span parts[ZIPCODE_PARTS], struct image **out)
+{
+    struct image *image = allocate(1, sizeof *image);
+    image->access = IMAGE_WRITE; /* so that image_read_only() gives the container's reason */
+    const int result = zipcode_decode(parts, &image->file, &image->damage);
+    if (result < 0)
+        image_close(image);
+    else
+        *out = image;
+    return result;
+}
+
 int image_close(struct image *image)
 {
     if (!image)
         return 0;
     const int result = image->store ? store_close(image->store) : 0;
     decoded_file_free(&image->file);
+    zipcode_set_free(image->set);
+    bytes_free(&image->damage);
     undo_clear(&image->undo);
     free(image);
     return result;
@@ -108,6 +127,19 @@ bool image_unreadable(const struct image *image, size_t offset)
 {
     const struct bytes *unreadable = &image->file.payload.unreadable;
     return offset / SECTOR_SIZE < unreadable->size && unreadable->data[offset / SECTOR_SIZE];
+}
+
+const char *image_damage(const struct image *image)
+{
+    return image->damage.size > 0 ? bytes_string(&image->damage) : NULL;
+}
+
+bool image_is_later_part(const struct image *image)
+{
+    for (size_t i = 0; image->set && i + 1 < zipcode_named_part(image->set->name); i++)
+        if (image->set->parts[i].data)
+            return true;
+    return false;
 }
 
 const char *image_read_only(const struct image *image)
@@ -265,7 +297,35 @@ int image_tick(struct image *image)
 bool image_changed(struct image *image, bool thorough)
 {
     assert(image->depth == 0);
+    if (image->set && zipcode_set_changed(image->set))
+        store_mark_stale(image->store);
     return image->store && store_changed(image->store, image_file(image), thorough);
+}
+
+/* Like decode_file(), for a host file. If that is a part of a ZipCode set, it decodes the set. */
+static int decode_host_file(struct image *image, struct bytes *file, struct decoded_file *out)
+{
+    const char *name = store_name(image->store);
+    struct zipcode_set *set = zipcode_set_read(store_folder(image->store), name, span_of(file));
+    struct span parts[ZIPCODE_PARTS];
+    for (size_t i = 0; set && i < ZIPCODE_PARTS; i++)
+        parts[i] = (struct span){set->parts[i].data, set->parts[i].size};
+    struct bytes damage = {0};
+    const int result = set ? zipcode_decode(parts, out, &damage) : decode_file(file, out);
+    if (result < 0) {
+        zipcode_set_free(set);
+        bytes_free(&damage);
+        return result;
+    }
+    if (set)
+        out->packed = *file;
+    zipcode_set_free(image->set);
+    bytes_free(&image->damage);
+    image->set = set;
+    image->damage = damage;
+    if (damage.size > 0)
+        log_line("%s: %s; what is whole can be read", name, bytes_string(&damage));
+    return 0;
 }
 
 int image_reload(struct image *image)
@@ -277,7 +337,7 @@ int image_reload(struct image *image)
     struct decoded_file decoded = {0};
     int result = store_load(image->store, &file);
     if (result == 0)
-        result = decode_file(&file, &decoded);
+        result = decode_host_file(image, &file, &decoded);
     if (result < 0) {
         bytes_free(&file);
         store_mark_stale(image->store);

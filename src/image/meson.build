@@ -21,4 +21,6 @@ sources += files(
   'tracks/g64.c',
   'tracks/nib.c',
   'tracks/woz.c',
+  'zipcode/decode.c',
+  'zipcode/set.c',
 )

@@ -153,6 +153,7 @@ static const char CBMCONVERT[] = "make a D64 of it with cbmconvert",
                   CIDERPRESS[] = "open it with CiderPress", UNPACK[] = "unpack it first",
                   ONE_FILE[] = "that is no disk, but can be copied onto one",
                   OTHER[] = "cbmfs reads only Commodore and Apple DOS disks",
+                  ZIPCODE[] = "put the parts into one folder, as 1!name to 4!name",
                   DOWNLOAD[] = "download the file itself";
 
 /* The first row wins whose marks are there, and whose test passes if it has one. */
@@ -240,8 +241,8 @@ static const struct {
     {"a CMD native partition (DNP)", CMD, .marks = {AT(0x102, "H"), AT(0x202, "H\xB7")}},
 
     /* These have no signature. */
-    {"a part of a ZipCode set", "make a D64 of the parts with zip2disk", .marks = {AT(0, "\xFE\3"), AT(5, "\0")}},
-    {"a part of a ZipCode set", "make a D64 of the parts with zip2disk", {AT(0, "\0\4?\0")}, is_later_zipcode},
+    {"a part of a ZipCode set", ZIPCODE, .marks = {AT(0, "\xFE\3"), AT(5, "\0")}},
+    {"a part of a ZipCode set", ZIPCODE, {AT(0, "\0\4?\0")}, is_later_zipcode},
     {"a part of a SixPack ZipCode set", EMULATOR, {AT(0, "\xFF\3")}, is_sixpack},
     {"a part of a file-packed ZipCode set", EMULATOR, .marks = {AT(0, "\xFF\3")}},
     {"a Commodore program (PRG)", ONE_FILE, {AT(0, "\1")}, is_program},

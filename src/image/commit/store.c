@@ -419,3 +419,13 @@ const struct hostfile *store_file(const struct store *store)
 {
     return &store->file;
 }
+
+int store_folder(const struct store *store)
+{
+    return store->folder;
+}
+
+const char *store_name(const struct store *store)
+{
+    return store->name;
+}

@@ -39,3 +39,5 @@ char *store_path(const struct store *store);
 char *store_other_writer(struct store *store);
 
 const struct hostfile *store_file(const struct store *store);
+int store_folder(const struct store *store);
+const char *store_name(const struct store *store);
