@@ -15,7 +15,8 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 *cbmdisk mkdir* _path_...++
 *cbmdisk dos* _disk_ _command_...++
 *cbmdisk grep* [*-i*] [*-l*] [*-F*] _pattern_ _path_...++
-*cbmdisk convert* [*-t* _model_] [*--error-bytes*] [*-f*] _source_ _target_
+*cbmdisk convert* [*-t* _model_] [*--error-bytes*] [*-f*] _source_ _target_++
+*cbmdisk keep* _image_...
 
 # DESCRIPTION
 
@@ -179,6 +180,12 @@ says what it cannot carry.
 
 *-f*, *--force*
 	Overwrite _target_ if it exists.
+
+## keep
+
+Adds each disk, as it is now, to its _.cbmfs/history_, and prints the file that
+holds that state. Use it before another program changes the disk. The image may
+be mounted.
 
 # EXIT STATUS
 

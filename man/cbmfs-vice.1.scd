@@ -17,7 +17,10 @@ has come to rest with no file open.
 
 If both sides have changed the disk, their files are merged. Where both changed
 one file, the version in _image_ stays. The emulator's disk is then kept, and a
-message names it.
+message names it. The same is done if the drive has overwritten another file.
+
+Before the emulator's work replaces anyone else's, _image_ goes into its
+_.cbmfs/history_. After a snapshot is loaded, the present disk is attached again.
 
 Drive 8 gets the type that _image_ needs, unless *-drive8type* is given. An
 argument that names _image_, alone or as _image_:_program_, is replaced by the
@@ -45,10 +48,9 @@ stored; 2 for wrong arguments; 127 if the emulator cannot be started.
 
 # BUGS
 
-After a VICE snapshot is loaded, a SAVE can overwrite newer files, or fail to
-reach _image_. If the emulator crashes, or gets a signal while it is stopped in
-the text monitor, _image_ can be left with an unclosed file; check it with
-*fsck.cbmfs*. There is no message in either case.
+If the emulator crashes, or gets a signal while it is stopped in the text
+monitor, its last change to the disk may be missing; a message says so. A SAVE
+that starts before the drive has rested after a snapshot with disks is lost.
 
 # EXAMPLES
 

@@ -31,7 +31,7 @@ function __cbmdisk_paths
     printf '%s\n' $shown(cbmdisk ls $options -- $folder 2>/dev/null)
 end
 
-set -l verbs ls dir cat cp mv rm mkdir dos grep convert
+set -l verbs ls dir cat cp mv rm mkdir dos grep convert keep
 set -l first "not __fish_seen_subcommand_from $verbs"
 set -l after __fish_seen_subcommand_from
 
@@ -45,6 +45,7 @@ complete -c cbmdisk -n $first -f -a mkdir -d 'Make folders on a D81'
 complete -c cbmdisk -n $first -f -a dos -d 'Send DOS commands'
 complete -c cbmdisk -n $first -f -a grep -d 'Search files'
 complete -c cbmdisk -n $first -f -a convert -d 'Make an image of another format'
+complete -c cbmdisk -n $first -f -a keep -d 'Add the present state to the history'
 complete -c cbmdisk -n $first -s V -l version -d 'Show the version'
 complete -c cbmdisk -l help -d 'Show help'
 complete -c cbmdisk -s o -x -a '(__fish_complete_list , __cbmdisk_options)' -d Options

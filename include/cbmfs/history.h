@@ -1,6 +1,6 @@
 /*
  * The earlier states of one disk, which are kept in the state folder. docs/history.md has the rules
- * and the format. If a state cannot be kept, that is logged once, and nothing fails.
+ * and the format. If a state cannot be kept, that is logged once, and no change fails.
  */
 #pragma once
 
@@ -17,6 +17,9 @@ struct history;
  */
 struct history *history_new(struct image *image, int32_t count);
 void history_free(struct history *history);
+
+/* Keeps a state of an image that we do not change. Gives its host path, to be freed, or fails. */
+int history_keep(struct image *image, int32_t count, char **path);
 
 /* Call before changes for which no state is asked for, or the disk may not be recognised later. */
 void history_expect_change(struct history *history);

@@ -236,6 +236,16 @@ void history_before_reload(struct history *history)
     history->copy = history->count != HISTORY_OFF ? keep(history, find_folder(history)) : NULL;
 }
 
+int history_keep(struct image *image, int32_t count, char **path)
+{
+    struct history *history = history_new(image, count);
+    history->has_complained = true; /* that is left to the caller */
+    history->copy = keep(history, begin_change(history));
+    *path = history_last_copy(history, true);
+    history_free(history);
+    return *path ? 0 : -last_failure()->error;
+}
+
 void history_after_reload(struct history *history)
 {
     if (history && history->phase == UNCHANGED)

@@ -30,7 +30,7 @@ class Machine:
         options = dict(zip(words, words[1:]))
         self.path, self.drive = Path(options["-8"]), int(options["-drive8type"])
         self.protected = int("-attach8ro" in words)
-        self.busy = self.stopped = False
+        self.busy = self.stopped = self.spinning = False
         self.attaches = self.visits = 0
         self.prompt = PROMPT
         self.held: int | None = None
@@ -42,10 +42,11 @@ class Machine:
     def attach(self) -> None:
         self.file = self.path.open("rb" if self.protected else "r+b", buffering=0)
         self.tracks = self.file.read()
+        self.is_backed = True
         self.attaches += 1
 
     def flush(self) -> None:
-        if self.held is not None:
+        if self.held is not None and self.is_backed:
             os.pwrite(self.file.fileno(), self.tracks[self.held:self.held + TRACK], self.held)
         self.held = None
 
@@ -55,6 +56,7 @@ class Machine:
             return f"{match[1]}={values[match[1]]}\n"
         if match := re.fullmatch(r"m h 8:\$(\w+) 8:\$\1", line):
             port, at_rest, busy = PORTS[self.drive]
+            at_rest |= 0x04 * self.spinning
             value = (busy if self.busy else at_rest) if int(match[1], 16) == port else 0
             return f">8:{match[1]}  {value:02x}      .\n"
         if line.startswith("device "):
@@ -101,6 +103,14 @@ class User:
                 machine.flush()
                 machine.held = start
 
+    def load_snapshot(self, path: str) -> None:
+        """One that includes the disk, which from then on is only in memory."""
+        self.machine.flush()
+        self.machine.tracks, self.machine.is_backed = Path(path).read_bytes(), False
+
+    def eject(self) -> None:
+        self.machine.file.close()
+
     def set(self, name: str, value: bool) -> None:
         setattr(self.machine, name, value)
 
@@ -109,6 +119,10 @@ class User:
 
     def parent(self) -> str:
         return Path(f"/proc/{os.getppid()}/comm").read_text()
+
+    def crash(self) -> None:
+        self.machine.flush()
+        os.kill(os.getpid(), signal.SIGKILL)
 
     def quit(self, status: int) -> None:
         self.machine.flush()

@@ -15,6 +15,7 @@ from calls import cat, cbmdisk, empty_disk, ls, put
 from harness import ROOT, TIMEOUT, assert_refusal, assert_sound, noise, run, wait_until
 
 SCRIPT = ROOT / "contrib/vice/cbmfs-vice"
+BAM, ENTRIES = 357 * 256, 358 * 256
 
 
 @pytest.fixture(autouse=True)
@@ -50,6 +51,10 @@ class Emulator:
     def await_looks(self):
         visits = self.ask("get", "visits")
         wait_until(lambda: self.ask("get", "visits") >= visits + 2)
+
+    def await_message(self):
+        assert select.select([self.process.stderr], [], [], TIMEOUT)[0]
+        return self.process.stderr.readline().decode()
 
     def end(self, status=0):
         self.tell("quit", status)
@@ -101,9 +106,12 @@ def test_changes_pass_both_ways(tmp_path, state, start, name):
 
 def test_a_save_leaves_a_1541_ready(image, start):
     emulator = start(image)
+    emulator.ask("set", "spinning", True)
     with emulator.writing() as disk:
         put(disk / "a.prg", noise(6000))
     await_file(image / "a.prg", noise(6000))
+    put(image / "b.prg", b"waits for the motor")
+    emulator.await_looks()
     assert emulator.ask("get", "attaches") == 1
 
 
@@ -150,6 +158,98 @@ def test_of_two_versions_the_emulators_is_kept_aside(image, start):
     assert files(Path(message.split("kept as ")[1].strip())) == {"a.prg": b"saved"}
 
 
+def test_a_rename_that_is_left_out_keeps_its_source(image, start):
+    put(image / "old.prg", b"first")
+    emulator = start(image)
+    with emulator.writing() as disk:
+        cbmdisk("mv", disk / "old.prg", disk / "new.prg")
+        put(image / "new.prg", b"edited")
+    assert "change to new.prg, old.prg is left out" in emulator.end()[1]
+    assert files(image) == {"old.prg": b"first", "new.prg": b"edited"}
+
+
+def settle(emulator, image):
+    """Waits until cbmfs-vice takes the emulator's start for over."""
+    for turn in range(3):
+        put(image / "main.prg", noise(900, turn))
+        wait_until(lambda: emulator.files() == files(image))
+
+
+def test_after_a_snapshot_the_drive_gets_the_present_disk(tmp_path, image, start):
+    (tmp_path / "snapshot").write_bytes(image.read_bytes())
+    emulator = start(image)
+    settle(emulator, image)
+    attaches = emulator.ask("get", "attaches")
+    emulator.ask("load_snapshot", str(tmp_path / "snapshot"))
+    wait_until(lambda: emulator.ask("get", "attaches") > attaches)
+    with emulator.writing() as disk:
+        put(disk / "saved.prg", noise(6000))
+    assert emulator.end() == (0, "")
+    assert files(image) == {"main.prg": noise(900, 2), "saved.prg": noise(6000)}
+
+
+def test_another_disk_in_the_drive_is_told(image, start):
+    emulator = start(image)
+    settle(emulator, image)
+    emulator.ask("eject")
+    assert "not in drive 8" in emulator.await_message()
+
+
+@pytest.mark.parametrize("overlaps", [False, True])
+def test_a_drive_with_an_old_bam_harms_no_file(image, start, overlaps):
+    blank = image.read_bytes()
+    put(image / "lib.prg", noise(700))
+    emulator = start(image)
+    with emulator.writing() as disk:
+        put(disk / "saved.prg", noise(700, 1))
+        data = bytearray(disk.read_bytes())
+        data[BAM:ENTRIES] = blank[BAM:ENTRIES]
+        if overlaps:
+            data[ENTRIES + 3:ENTRIES + 5] = data[ENTRIES + 35:ENTRIES + 37]
+        disk.write_bytes(data)
+    expected = {"lib.prg": noise(700), "saved.prg": noise(700, 1)}
+    assert "the emulator's disk is damaged" in emulator.await_message()
+    wait_until(lambda: emulator.files() == expected == files(image))
+    assert_sound(image)
+    assert_sound(emulator.view)
+
+
+def test_a_cut_copy_is_not_stored(image, state, start):
+    put(image / "a.prg", b"old")
+    before = image.read_bytes()
+    emulator = start(image)
+    os.truncate(next(state.glob("vice/running-*/*")), 1000)
+    assert "change to a.prg is left out" in emulator.end()[1]
+    assert image.read_bytes() == before
+
+
+def test_a_crash_and_what_it_leaves_are_told(image, start):
+    emulator = start(image)
+    with emulator.writing() as disk:
+        put(disk / "a.prg", b"saved")
+        data = bytearray(disk.read_bytes())
+        data[ENTRIES + 2] &= 0x7F
+        disk.write_bytes(data)
+    emulator.tell("crash")
+    message = emulator.process.stderr.read().decode()
+    assert "without writing its last track" in message and "a.prg: unclosed file" in message
+
+
+def test_the_history_has_what_the_emulator_replaces(image, start):
+    put(image / "a.prg", b"first")
+    emulator = start(image)
+    for turn in range(2):
+        with emulator.writing() as disk:
+            put(disk / "a.prg", noise(6000, turn))
+        await_file(image / "a.prg", noise(6000, turn))
+    history = image / ".cbmfs/history"
+    assert [files(history / name) for name in ls(history)] == [{"a.prg": b"first"}]
+    with emulator.writing() as disk:
+        cbmdisk("dos", "-o", "history=0", disk, "n0:other,xy")
+    assert files(Path(emulator.end()[1].split("they are in ")[1].strip())) == {"a.prg": noise(6000, 1)}
+    assert files(image) == {}
+
+
 def test_the_user_stays_in_the_monitor(image, start):
     emulator = start(image)
     time.sleep(0.3)
@@ -171,7 +271,7 @@ def test_a_signal_is_passed_on_after_the_last_track_is_written(image, start, num
         cbmdisk("mv", disk / "old.prg", disk / "new.prg")
     emulator.process.send_signal(number)
     assert emulator.process.wait(TIMEOUT) == -number
-    assert files(image) == {"new.prg": b"old"}
+    assert files(image) == {"new.prg": b"old"} and emulator.process.stderr.read() == b""
 
 
 def test_the_emulator_ends_with_a_killed_cbmfs_vice(image, start):

@@ -15,8 +15,8 @@
 #include <unistd.h>
 
 static const struct command *const commands[] = {
-    &ls_command, &dir_command,   &cat_command, &cp_command,   &mv_command,
-    &rm_command, &mkdir_command, &dos_command, &grep_command, &convert_command,
+    &ls_command,    &dir_command, &cat_command,  &cp_command,      &mv_command,   &rm_command,
+    &mkdir_command, &dos_command, &grep_command, &convert_command, &keep_command,
 };
 
 static const char OPTIONS_HELP[] =
