@@ -50,6 +50,14 @@ int image_close(struct image *image);
 struct span image_contents(const struct image *image);
 enum image_hint image_hint(const struct image *image);
 
+/*
+ * A CMD hard disk in a plain host file may exceed IMAGE_SIZE_LIMIT. It is then read-only, and its
+ * contents are read as they are used: see lazy_contents(). image_file() and image_unpacked() are
+ * empty. After reading a file from any image, image_check_reads() gives EIO if that may be wrong.
+ */
+bool image_is_large(const struct image *image);
+int image_check_reads(const struct image *image);
+
 /* Whether the sectors were decoded from raw tracks or ZipCode, and so always have error bytes. */
 bool image_is_raw(const struct image *image);
 
@@ -137,5 +145,8 @@ int image_tick(struct image *image);
  */
 bool image_changed(struct image *image, bool thorough);
 
-/* Reads the file again. On failure the old contents stay, and image_changed() stays true. */
+/*
+ * Reads the file again. On failure the old contents stay, and image_changed() stays true. Those of
+ * a large image that was overwritten cannot stay, so it becomes empty, which counts as success.
+ */
 int image_reload(struct image *image);

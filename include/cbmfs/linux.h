@@ -88,6 +88,26 @@ int write_atomically(int file, size_t size, struct file_mapping *mapping,
                      const struct extent *extents, size_t count);
 void unmap_file(struct file_mapping *mapping);
 
+/* A file in memory that is read only as it is used: lazy.c */
+
+enum { LAZY_MEMORY = 32 << 20 }; /* the most that is held of one file */
+
+struct lazy_file;
+struct stat;
+
+/* The caller keeps its descriptor. One thread at a time may use the file. */
+int lazy_open(int descriptor, const struct stat *status, struct lazy_file **out);
+void lazy_close(struct lazy_file *file);
+
+/*
+ * A byte keeps the value that it was first seen with, or else becomes 0 because the file no longer
+ * gives that. These bytes must not be passed to a system call, which could fail with EFAULT.
+ */
+struct span lazy_contents(const struct lazy_file *file);
+
+/* Whether all bytes that were seen are those that the file had when it was opened. */
+bool lazy_is_intact(const struct lazy_file *file);
+
 /* Mounts: proc.c and statx.c */
 
 /* A line of /proc/self/mountinfo. A file system has one for each place where it is mounted. */

@@ -8,6 +8,7 @@ sources += files(
   'state.c',
   'utf8.c',
   'linux/files.c',
+  'linux/lazy.c',
   'linux/mappings.c',
   'linux/proc.c',
   'linux/statx.c',

@@ -257,7 +257,7 @@ static void cover_file(const struct walk *walk, struct timed_file file, const ch
 
 void times_cover(struct times *times, struct volume *volume, struct timespec time, bool saved)
 {
-    if (!times || !volume)
+    if (!times || !volume || image_is_large(times->image))
         return;
     const bool was_unstored = times->unstored;
     struct cover cover = {time, saved, COVERED_IMAGES * image_contents(times->image).size};

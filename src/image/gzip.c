@@ -67,8 +67,8 @@ int gzip_decode(struct span file, struct payload *payload)
     const char *fault = stream.msg ? stream.msg : "it is cut short";
     inflateEnd(&stream);
     if (out->size > IMAGE_SIZE_LIMIT)
-        return fail(EFBIG, "it unpacks to more than 64 MiB, which no disk image does; "
-                           "check that it is the right file");
+        return fail(EFBIG,
+                    "it unpacks to more than 64 MiB; if it is a CMD hard disk, unpack it first");
     if (status != Z_STREAM_END)
         return fail(EMEDIUMTYPE, "its gzip data is damaged (%s); get a whole copy", fault);
     return 0;

@@ -4,6 +4,7 @@
 #include "image/commit/store.h"
 #include "image/zipcode/decode.h"
 #include "image/zipcode/set.h"
+#include "large.h"
 #include "undo.h"
 
 #include "cbmfs/failure.h"
@@ -12,12 +13,18 @@
 #include <assert.h>
 #include <stdlib.h>
 
+/* What a load makes of the host file. */
+struct loaded {
+    struct decoded_file file;
+    struct lazy_file *large; /* if it is too large for `file`, whose bytes are then empty */
+    struct zipcode_set *set; /* if it is a part of one */
+    struct bytes damage;
+};
+
 /* Edits go straight into the payload. The undo log turns them into a change, or takes them back. */
 struct image {
     struct store *store; /* NULL for an image in memory */
-    struct decoded_file file;
-    struct zipcode_set *set; /* if the host file is a part of one */
-    struct bytes damage;
+    struct loaded loaded;
     enum image_access access;
     uint64_t generation, edit_count;
 
@@ -36,7 +43,7 @@ static int load(struct store *store, struct bytes *file, enum image_access acces
 {
     struct image *image = allocate(1, sizeof *image);
     *image = (struct image){.store = store, .access = access};
-    const int result = store ? image_reload(image) : decode_file(file, &image->file);
+    const int result = store ? image_reload(image) : decode_file(file, &image->loaded.file);
     if (result < 0)
         image_close(image);
     else
@@ -71,7 +78,7 @@ int image_from_zipcode(const struct span parts[ZIPCODE_PARTS], struct image **ou
 {
     struct image *image = allocate(1, sizeof *image);
     image->access = IMAGE_WRITE; /* so that image_read_only() gives the container's reason */
-    const int result = zipcode_decode(parts, &image->file, &image->damage);
+    const int result = zipcode_decode(parts, &image->loaded.file, &image->loaded.damage);
     if (result < 0)
         image_close(image);
     else
@@ -79,14 +86,20 @@ int image_from_zipcode(const struct span parts[ZIPCODE_PARTS], struct image **ou
     return result;
 }
 
+static void loaded_free(struct loaded *loaded)
+{
+    decoded_file_free(&loaded->file);
+    lazy_close(loaded->large);
+    zipcode_set_free(loaded->set);
+    bytes_free(&loaded->damage);
+}
+
 int image_close(struct image *image)
 {
     if (!image)
         return 0;
     const int result = image->store ? store_close(image->store) : 0;
-    decoded_file_free(&image->file);
-    zipcode_set_free(image->set);
-    bytes_free(&image->damage);
+    loaded_free(&image->loaded);
     undo_clear(&image->undo);
     free(image);
     return result;
@@ -94,50 +107,66 @@ int image_close(struct image *image)
 
 struct span image_contents(const struct image *image)
 {
-    const struct payload *payload = &image->file.payload;
-    return (struct span){payload->bytes.data + payload->offset, payload->size};
+    const struct payload *payload = &image->loaded.file.payload;
+    if (image->loaded.large)
+        return lazy_contents(image->loaded.large);
+    return span_slice(span_of(&payload->bytes), payload->offset, payload->size);
+}
+
+bool image_is_large(const struct image *image)
+{
+    return image->loaded.large;
+}
+
+int image_check_reads(const struct image *image)
+{
+    if (!image->loaded.large || lazy_is_intact(image->loaded.large))
+        return 0;
+    return fail(EIO, "another program has changed the image, or the host cannot read it");
 }
 
 struct span image_file(const struct image *image)
 {
-    return span_of(image->file.packer ? &image->file.packed : &image->file.payload.bytes);
+    return span_of(image->loaded.file.packer ? &image->loaded.file.packed
+                                             : &image->loaded.file.payload.bytes);
 }
 
 struct span image_unpacked(const struct image *image)
 {
-    return span_of(&image->file.payload.bytes);
+    return span_of(&image->loaded.file.payload.bytes);
 }
 
 enum image_hint image_hint(const struct image *image)
 {
-    return image->file.payload.hint;
+    return image->loaded.file.payload.hint;
 }
 
 bool image_is_raw(const struct image *image)
 {
-    return image->file.payload.raw;
+    return image->loaded.file.payload.raw;
 }
 
 bool image_is_swapped(const struct image *image)
 {
-    return image->file.payload.swapped;
+    return image->loaded.file.payload.swapped;
 }
 
 bool image_unreadable(const struct image *image, size_t offset)
 {
-    const struct bytes *unreadable = &image->file.payload.unreadable;
+    const struct bytes *unreadable = &image->loaded.file.payload.unreadable;
     return offset / SECTOR_SIZE < unreadable->size && unreadable->data[offset / SECTOR_SIZE];
 }
 
 const char *image_damage(const struct image *image)
 {
-    return image->damage.size > 0 ? bytes_string(&image->damage) : NULL;
+    return image->loaded.damage.size > 0 ? bytes_string(&image->loaded.damage) : NULL;
 }
 
 bool image_is_later_part(const struct image *image)
 {
-    for (size_t i = 0; image->set && i + 1 < zipcode_named_part(image->set->name); i++)
-        if (image->set->parts[i].data)
+    for (size_t i = 0; image->loaded.set && i + 1 < zipcode_named_part(image->loaded.set->name);
+         i++)
+        if (image->loaded.set->parts[i].data)
             return true;
     return false;
 }
@@ -146,14 +175,14 @@ const char *image_read_only(const struct image *image)
 {
     if (image->access == IMAGE_READ)
         return "the image was opened read-only";
-    if (image->file.payload.read_only)
-        return image->file.payload.read_only;
+    if (image->loaded.file.payload.read_only)
+        return image->loaded.file.payload.read_only;
     return image->store ? store_file(image->store)->read_only : NULL;
 }
 
 const char *image_container_read_only(const struct image *image)
 {
-    return image->file.payload.read_only;
+    return image->loaded.file.payload.read_only;
 }
 
 const struct stat *image_stat(const struct image *image)
@@ -195,7 +224,7 @@ void image_begin(struct image *image)
 
 uint8_t *image_edit(struct image *image, size_t offset, size_t size)
 {
-    struct payload *payload = &image->file.payload;
+    struct payload *payload = &image->loaded.file.payload;
     assert(image->depth > 0 && offset <= payload->size && size <= payload->size - offset);
     undo_save(&image->undo, span_of(&payload->bytes), payload->offset + offset, size);
     image->edit_count++;
@@ -224,21 +253,22 @@ static void call_keeper(struct image *image)
     if (!image->keeper || !image->keep_wanted)
         return;
     image->keep_wanted = false;
-    undo_swap(&image->undo, &image->file.payload.bytes);
+    undo_swap(&image->undo, &image->loaded.file.payload.bytes);
     image->keeper(image->keeper_context);
-    undo_swap(&image->undo, &image->file.payload.bytes);
+    undo_swap(&image->undo, &image->loaded.file.payload.bytes);
 }
 
 static int commit(struct image *image)
 {
-    struct change edits = undo_change(&image->undo, &image->file.payload.bytes);
+    struct change edits = undo_change(&image->undo, &image->loaded.file.payload.bytes);
     int result = 0;
     if (edits.count > 0 && image_read_only(image)) {
         result = fail(EROFS, "%s", image_read_only(image));
     } else if (edits.count > 0 && image->store) {
         call_keeper(image);
-        result = image->file.packer ? commit_packed(image->store, &image->file, &edits)
-                                    : store_commit(image->store, &edits);
+        result = image->loaded.file.packer
+                     ? commit_packed(image->store, &image->loaded.file, &edits)
+                     : store_commit(image->store, &edits);
         image->has_committed |= result == 0;
     }
     change_free(&edits);
@@ -255,7 +285,7 @@ int image_end(struct image *image, int result)
 
     const int outcome = image->failure < 0 ? image->failure : commit(image);
     if (outcome < 0) {
-        undo_restore(&image->undo, &image->file.payload.bytes);
+        undo_restore(&image->undo, &image->loaded.file.payload.bytes);
         image->generation++;
     }
     image->edit_count += image->undo.old != NULL;
@@ -297,35 +327,50 @@ int image_tick(struct image *image)
 bool image_changed(struct image *image, bool thorough)
 {
     assert(image->depth == 0);
-    if (image->set && zipcode_set_changed(image->set))
+    const struct loaded *loaded = &image->loaded;
+    if ((loaded->set && zipcode_set_changed(loaded->set)) ||
+        (loaded->large && !lazy_is_intact(loaded->large)))
         store_mark_stale(image->store);
     return image->store && store_changed(image->store, image_file(image), thorough);
 }
 
-/* Like decode_file(), for a host file. If that is a part of a ZipCode set, it decodes the set. */
-static int decode_host_file(struct image *image, struct bytes *file, struct decoded_file *out)
+static int load_large(struct store *store, struct loaded *out)
 {
-    const char *name = store_name(image->store);
-    struct zipcode_set *set = zipcode_set_read(store_folder(image->store), name, span_of(file));
-    struct span parts[ZIPCODE_PARTS];
-    for (size_t i = 0; set && i < ZIPCODE_PARTS; i++)
-        parts[i] = (struct span){set->parts[i].data, set->parts[i].size};
-    struct bytes damage = {0};
-    const int result = set ? zipcode_decode(parts, out, &damage) : decode_file(file, out);
-    if (result < 0) {
-        zipcode_set_free(set);
-        bytes_free(&damage);
+    const int result = large_open(store_file(store), &out->large);
+    if (result < 0)
         return result;
-    }
-    if (set)
-        out->packed = *file;
-    zipcode_set_free(image->set);
-    bytes_free(&image->damage);
-    image->set = set;
-    image->damage = damage;
-    if (damage.size > 0)
-        log_line("%s: %s; what is whole can be read", name, bytes_string(&damage));
+    store_accept(store);
+    out->file.payload.read_only = "it is a CMD hard disk";
     return 0;
+}
+
+static int load_set(const char *name, struct loaded *out)
+{
+    struct span parts[ZIPCODE_PARTS];
+    for (size_t i = 0; i < ZIPCODE_PARTS; i++)
+        parts[i] = (struct span){out->set->parts[i].data, out->set->parts[i].size};
+    const int result = zipcode_decode(parts, &out->file, &out->damage);
+    if (result == 0 && out->damage.size > 0)
+        log_line("%s: %s; what is whole can be read", name, bytes_string(&out->damage));
+    return result;
+}
+
+/* The caller frees `out` even on failure. */
+static int load_host_file(struct store *store, struct loaded *out)
+{
+    struct bytes file = {0};
+    int result = store_load(store, &file);
+    if (result < 0) {
+        bytes_free(&file);
+        const bool is_large = store_file(store)->status.st_size > IMAGE_SIZE_LIMIT;
+        return result == -EFBIG && is_large ? load_large(store, out) : result;
+    }
+    out->set = zipcode_set_read(store_folder(store), store_name(store), span_of(&file));
+    if (!out->set)
+        return decode_file(&file, &out->file);
+    result = load_set(store_name(store), out);
+    out->file.packed = file;
+    return result;
 }
 
 int image_reload(struct image *image)
@@ -333,20 +378,19 @@ int image_reload(struct image *image)
     assert(image->depth == 0);
     if (!image->store)
         return 0;
-    struct bytes file = {0};
-    struct decoded_file decoded = {0};
-    int result = store_load(image->store, &file);
-    if (result == 0)
-        result = decode_host_file(image, &file, &decoded);
+    struct loaded loaded = {0};
+    const int result = load_host_file(image->store, &loaded);
     if (result < 0) {
-        bytes_free(&file);
+        loaded_free(&loaded);
         store_mark_stale(image->store);
-        return result;
+        if (!image->loaded.large || lazy_is_intact(image->loaded.large))
+            return result;
+        loaded = (struct loaded){.file.payload.read_only = "its contents are gone"};
     }
-    decoded_file_free(&image->file);
-    image->file = decoded;
-    if (decoded.payload.read_only)
-        store_stop_writing(image->store, decoded.payload.read_only);
+    loaded_free(&image->loaded);
+    image->loaded = loaded;
+    if (loaded.file.payload.read_only)
+        store_stop_writing(image->store, loaded.file.payload.read_only);
     image->generation++;
     image->edit_count++;
     return 0;

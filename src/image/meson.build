@@ -3,6 +3,7 @@ sources += files(
   'gzip.c',
   'headers.c',
   'image.c',
+  'large.c',
   'sector.c',
   'sides.c',
   'undo.c',

@@ -151,7 +151,9 @@ int cbm_read(struct volume *volume, slot_t slot, enum view view, struct bytes *o
         return refusal;
     const struct measure measure = measure_slot(dir, slot);
     refusal = check_readable(dir, slot, &measure);
-    return refusal ? refusal : file_contents(dir->disk, dir_entry(dir, slot), measure.kind, out);
+    if (refusal == 0)
+        refusal = file_contents(dir->disk, dir_entry(dir, slot), measure.kind, out);
+    return refusal ? refusal : image_check_reads(volume->image);
 }
 
 int file_store(struct directory *dir, const struct save *save, slot_t *slot)

@@ -33,7 +33,7 @@ int refuse_to_open(int error)
 
 int refuse_size(void)
 {
-    return fail(EFBIG, "it is larger than 64 MiB, which no disk image is; "
+    return fail(EFBIG, "it is larger than 64 MiB, which only an unpacked CMD hard disk may be; "
                        "check that it is the right file");
 }
 
@@ -45,19 +45,22 @@ static int check_kind(const struct stat *status)
         return fail(ELOOP, "it is a symbolic link; name the image itself");
     if (!S_ISREG(status->st_mode))
         return fail(EINVAL, "it is not a regular file; copy the disk into one first");
-    return status->st_size > IMAGE_SIZE_LIMIT ? refuse_size() : 0;
+    return 0;
 }
 
 static void open_descriptor(int folder, const char *name, bool write, struct hostfile *file)
 {
     /* Root could write a file that nobody may, but its owner has asked that this not be done. */
     const bool protected = !(file->status.st_mode & (S_IWUSR | S_IWGRP | S_IWOTH));
-    if (write && !protected) {
+    const bool large = file->status.st_size > IMAGE_SIZE_LIMIT;
+    if (write && !protected && !large) {
         file->descriptor = open_file_at(folder, name, O_RDWR | O_NOFOLLOW);
         if (file->descriptor >= 0 || errno == EAGAIN)
             return;
     }
-    if (write && !protected && errno == EROFS)
+    if (large)
+        file->read_only = "it is larger than 64 MiB";
+    else if (write && !protected && errno == EROFS)
         file->read_only = "the image file is on a read-only file system";
     else
         file->read_only = "there is no permission to write the image file";

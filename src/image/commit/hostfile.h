@@ -33,7 +33,7 @@ bool lock_is_taken(int file);
 int refuse_to_open(int error);
 int refuse_size(void);
 
-/* Reads the whole file into `out`, and updates `status`. */
+/* Reads the whole file into `out`, and updates `status`. EFBIG if it is too large. */
 int hostfile_read(struct hostfile *file, struct bytes *out);
 
 /* 0 if the file is as before the change, -ESTALE if not, or the host's error, unrecorded. */

@@ -167,12 +167,16 @@ int store_load(struct store *store, struct bytes *out)
     unmap_file(&store->file.mapping);
     if (result == 0 && store->failed)
         result = journal_sync_folders(&store->journal);
-    if (result < 0)
-        return result;
+    if (result == 0)
+        store_accept(store);
+    return result;
+}
+
+void store_accept(struct store *store)
+{
     store->whole_size = (size_t)store->file.status.st_size;
     store->loaded = true;
     store->stale = store->failed = store->unsynced = false;
-    return 0;
 }
 
 void store_mark_stale(struct store *store)
@@ -240,7 +244,9 @@ bool store_changed(struct store *store, struct span expected, bool thorough)
     const struct change none = change_none(store->torn.data ? span_of(&store->torn) : expected);
     struct stat now;
     const enum file_state state = look_at_file(store, &now);
-    if (state == ALTERED)
+    if (store->file.status.st_size > IMAGE_SIZE_LIMIT)
+        store->stale = state != UNTOUCHED;
+    else if (state == ALTERED)
         refuse_stale(store);
     else if (state == TOUCHED ||
              (thorough && watch_check(&store->watch, store->file.descriptor) == NO_GUARANTEE))

@@ -20,6 +20,12 @@ int store_open_path(const char *path, enum image_access access, struct store **o
 int store_load(struct store *store, struct bytes *out);
 
 /*
+ * After that has failed with EFBIG, accepts the file unread. It is never written, and any new time
+ * stamp counts as a change.
+ */
+void store_accept(struct store *store);
+
+/*
  * These hold until the next store_load(). The first says that the caller could not use what was
  * loaded. The second says that it will not write, and releases the lock.
  */

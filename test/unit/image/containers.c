@@ -21,11 +21,11 @@ Test(containers, what_cannot_be_an_image_is_refused_with_a_cure)
     cr_assert_eq(refusal_of("empty", IMAGE_WRITE, "empty; make a disk"), EMEDIUMTYPE);
 }
 
-Test(containers, a_file_over_the_limit_is_not_even_read)
+Test(containers, a_file_over_the_limit_is_only_sampled)
 {
     cr_assert_eq(truncate(IMAGE, IMAGE_SIZE_LIMIT + 1), 0);
     cr_assert_eq(refusal_of(IMAGE, IMAGE_READ, "64 MiB"), EFBIG);
-    cr_assert_eq(test_device.calls, 0);
+    cr_assert_leq(test_device.calls, 1024);
 }
 
 Test(containers, unpacking_stops_at_the_limit)

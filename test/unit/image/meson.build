@@ -2,6 +2,7 @@ tests += files(
   'containers.c',
   'crashes.c',
   'fixture.c',
+  'large.c',
   'recovery.c',
   'sharing.c',
   'storm.c',

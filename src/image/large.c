@@ -1,0 +1,34 @@
+#include "large.h"
+
+#include "cbmfs/failure.h"
+#include "cbmfs/image.h"
+
+#include <string.h>
+
+/* A hard disk's system area starts on a multiple of STEP. */
+enum { STEP = 64 << 10, SIGNATURE_OFFSET = 0x5F0 };
+static const char SIGNATURE[] = "CMD HD  \x8D\x03\x88\x8E\x02\x88\xEA\x60";
+
+/* Partitions start at 24-bit numbers of 512 bytes. With 32 bits, sums of sizes must not wrap. */
+static const uint64_t LARGEST = SIZE_MAX > UINT32_MAX ? UINT64_C(8) << 30 : 256 << 20;
+
+static bool is_hard_disk(int file)
+{
+    uint8_t found[sizeof SIGNATURE - 1];
+    for (size_t offset = SIGNATURE_OFFSET; offset < IMAGE_SIZE_LIMIT; offset += STEP)
+        if (device->read(file, offset, found, sizeof found) == 0 &&
+            memcmp(found, SIGNATURE, sizeof found) == 0)
+            return true;
+    return false;
+}
+
+int large_open(const struct hostfile *file, struct lazy_file **out)
+{
+    if (!is_hard_disk(file->descriptor))
+        return refuse_size();
+    if ((uint64_t)file->status.st_size > LARGEST)
+        return fail(EOVERFLOW, "it is a CMD hard disk of more than %s",
+                    SIZE_MAX > UINT32_MAX ? "8 GiB, which no drive can use; cut a copy to that size"
+                                          : "256 MiB, which needs a 64-bit build of cbmfs");
+    return fail_if(lazy_open(file->descriptor, &file->status, out), "cannot map it");
+}
