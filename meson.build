@@ -21,8 +21,12 @@ strict = cc.get_supported_arguments(
   '-Wshadow', '-Wstrict-prototypes', '-Wundef', '-Wvla', '-Wwrite-strings',
 )
 headers = include_directories('include', 'src')
+manual = get_option('datadir') / 'doc/cbmfs'
 
 subdir('src')
 subdir('man')
 subdir('contrib')
 subdir('test')
+
+install_data('README.md', 'LICENSE', install_dir: manual)
+install_subdir('docs', install_dir: manual)

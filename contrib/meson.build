@@ -1,5 +1,5 @@
 data = get_option('datadir')
-examples = data / 'doc/cbmfs/examples'
+examples = manual / 'examples'
 
 bash_dir = data / 'bash-completion/completions'
 install_data('completions/cbmfs.bash', rename: 'mkfs.cbmfs', install_dir: bash_dir)

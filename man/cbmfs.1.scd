@@ -78,7 +78,7 @@ in it appears as a folder, and other files pass through read-only.
 
 # NAMES
 
-A listed name is enough to make its entry again, so *cp -r* loses nothing.
+A listed name is enough to make its entry again.
 
 [[ *Listed as*
 :< *On the disk*
@@ -99,6 +99,12 @@ A listed name is enough to make its entry again, so *cp -r* loses nothing.
 |  PIC.2000.bin
 :  an Apple B file that loads at $2000
 
+Small letters are the plain ones that the machine shows as capitals, so
+_hello.prg_ is what LOAD"HELLO",8 finds. Capitals are shifted letters, which it
+shows as graphics until its other character set is chosen. But a new name that
+has no small letter at all, such as _HELLO_ or _HELLO.PRG_, gets plain letters;
+with *-o fold*, every new name does. Apple names are taken as they are.
+
 On a Commodore disk, a new file with no type suffix is a PRG, or a SEQ if it ends
 in .txt. The owner's write bit is the lock.
 
@@ -109,6 +115,35 @@ means NAME.50.rel, and NAME#062000 means NAME.2000.bin.
 The helper files of editors (names that start with a dot, end in ~ or are
 \#...#) live in memory and never touch the image. So a save keeps the file's
 place in the directory, and works on a full disk.
+
+# TEXT
+
+In _.cbmfs/text_, or with *-o text*, a SEQ file is _name.txt_ and a BASIC program
+is _name.bas_. Write BASIC in small letters. What has no character is written in
+braces:
+
+[[ {clr} {home} {down} {rvon} {wht} {f1}
+:< control keys, by the names of VICE's petcat
+|  {CBM-K} {SHIFT-A} {pi}
+:  graphics, by their keys
+|  {$a0} {160}
+:  any byte
+|  {3 down}
+:  repeats
+
+# COPYING A DISK
+
+*cp -r* to the host and back, or to another disk, keeps each file's name, type,
+bytes and lock, a REL file's record length, a GEOS file's info block and date,
+and the folders. With *-p* it also keeps the dates of a CMD disk.
+
+The directory's order is the one in which *cp* happens to work. It does not keep
+the label, the blocks that files lie
+in, the size of a 1581's partitions, false block counts, the mark of an unclosed
+file, scratched files, error bytes, or blocks that are in no file, such as a boot
+sector or a track loader's. A damaged file gives an error. "GAME" replaces a
+"GAME",8,1 that was copied before it. To keep more, use *cbmdisk convert*; to
+keep all, copy the image.
 
 # THE .cbmfs FOLDER
 
@@ -163,6 +198,9 @@ fusermount3 -u disk
 ```
 
 # SEE ALSO
+
+The manual is in _share/doc/cbmfs/docs_, under _/usr_ or _/usr/local_; begin with
+_recipes.md_.
 
 *cbmdisk*(1), *cbmfs-open*(1), *cbmfs-vice*(1), *fusermount3*(1),
 *fsck.cbmfs*(8), *mkfs.cbmfs*(8), *mount.cbmfs*(8)

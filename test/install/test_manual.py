@@ -41,6 +41,23 @@ def test_the_examples_run(prefix, home, command):
     assert_sound(home / "games.d64")
 
 
+def anchors(page):
+    headings = re.findall(r"(?m)^#+ (.*)", page.read_text())
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def test_the_docs_are_installed_with_no_dead_link(prefix):
+    folder = prefix / "share/doc/cbmfs"
+    reached = set()
+    for page in [folder / "README.md", *folder.glob("docs/*.md")]:
+        prose = re.sub(r"(?ms)^```.*?^```|`[^`\n]*`", "", page.read_text())
+        for path, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+            target = (page.parent / path).resolve() if path else page
+            assert target.is_file() and (not anchor or anchor in anchors(target)), (page.name, path, anchor)
+            reached.add(target)
+    assert reached > set(folder.glob("docs/*")) > {folder / "docs/recipes.md"}
+
+
 def test_the_cc65_example(prefix, home):
     for name in ["Makefile", "hello.c"]:
         shutil.copy(prefix / "share/doc/cbmfs/examples" / name, home)
