@@ -173,6 +173,8 @@ Each folder of a disk has this one too. It is not listed.
 :  text files and BASIC programs as UTF-8; writable
 |  raw/
 :  Apple files as whole sectors
+|  utility/
+:  USR files for the drive's & command, as plain PRGs; writable
 
 # FILES
 

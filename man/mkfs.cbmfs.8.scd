@@ -6,13 +6,13 @@ mkfs.cbmfs - make an empty Commodore or Apple DOS disk image
 
 # SYNOPSIS
 
-*mkfs.cbmfs* [*-t* _model_] [*-n* _name_] [*-i* _id_] [*-f*] _image_
+*mkfs.cbmfs* [*-t* _model_] [*-n* _name_] [*-i* _id_] [*-f*] [_option_...] _image_
 
 # DESCRIPTION
 
 A Commodore image is, byte for byte, what that drive formats just after
 power-on. On an Apple image, tracks 0 to 2 are reserved but empty, so it does
-not boot.
+not boot, unless *--dos* is given.
 
 # OPTIONS
 
@@ -27,6 +27,20 @@ not boot.
 *-i*, *--id* _id_
 	The ID of a Commodore disk: two characters. For an Apple disk, the volume
 	number: 1 to 254, by default 254.
+
+*--boot* _name_
+	Give a disk for a serial drive the boot sector from which a C128 starts the
+	program _name_, which can be added later. If its load address ends in $01,
+	it is RUN as BASIC. Otherwise it is called at that address, in bank 15, or
+	from $4000 on in bank 0.
+
+*--dos* _master_
+	Make an Apple disk that boots, as INIT does, with DOS from the image
+	_master_. It gets an empty greeting program, for you to replace.
+
+*--greeting* _name_
+	With *--dos*: the program that DOS runs at boot, by default HELLO. It is
+	Applesoft, or Integer BASIC if _name_ ends in .int.
 
 *-f*, *--force*
 	Overwrite _image_ if it exists. A mounted image is never overwritten.
@@ -72,6 +86,7 @@ not boot.
 ```
 mkfs.cbmfs -n 'my games' -i 01 games.d64
 mkfs.cbmfs -t speeddos forty.d64
+mkfs.cbmfs --boot menu c128.d71
 ```
 
 # SEE ALSO

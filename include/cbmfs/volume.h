@@ -22,10 +22,23 @@ typedef uint32_t slot_t;
 /* The ways in which one file can be shown. */
 enum view {
     VIEW_PLAIN,
-    VIEW_TEXT, /* as UTF-8: see to_text() */
-    VIEW_RAW,  /* Apple DOS: as whole sectors. Elsewhere the same as VIEW_PLAIN */
+    VIEW_TEXT,    /* as UTF-8: see to_text() */
+    VIEW_RAW,     /* Apple DOS: as whole sectors. Elsewhere the same as VIEW_PLAIN */
+    VIEW_UTILITY, /* code for the drive, as a plain program: see to_program() */
     VIEW_COUNT,
 };
+
+/* A format's read() and save() do not know these views: see volume_to_view(). */
+static inline bool view_is_converted(enum view view)
+{
+    return view == VIEW_TEXT || view == VIEW_UTILITY;
+}
+
+/* Of a converted view, for messages. */
+static inline const char *view_name(enum view view)
+{
+    return view == VIEW_TEXT ? "text" : "utility";
+}
 
 /* The parts of an entry from which its name on the host is spelled. */
 struct name {
@@ -172,6 +185,12 @@ struct write_ops {
     /* Optional: makes a subdirectory. */
     int (*make_folder)(struct volume *volume, const struct name *name, slot_t *slot);
 
+    /*
+     * Optional: has a fresh disk start `program`, which is a typed name. `master` is the disk to
+     * take DOS from, and EMEDIUMTYPE means that it has none. One of the two may be NULL.
+     */
+    int (*make_bootable)(struct volume *volume, const char *program, struct volume *master);
+
     /* Optional: runs a DOS command, even on a read-only volume. Sets `status` if it succeeds. */
     int (*command)(struct volume *volume, struct span line, struct dos_status *status);
 
@@ -190,6 +209,12 @@ struct text_ops {
     bool (*to_text)(const struct name *name, struct span plain, struct bytes *out);
     int (*from_text)(const struct name *name, struct span text, struct bytes *out);
     enum text_kind (*kind)(const struct name *name); /* what from_text() takes the text for */
+};
+
+/* The same for a file that the drive loads and runs itself, and the program in it. */
+struct utility_ops {
+    bool (*to_program)(const struct name *name, struct span plain, struct bytes *out);
+    int (*from_program)(struct span program, struct bytes *out);
 };
 
 /* Host files that hold a file of the disk, and tell its name or type in their own way. */
@@ -288,6 +313,7 @@ struct volume_ops {
     /* Optional groups; NULL if the format has no such thing. */
     const struct write_ops *writing;
     const struct text_ops *text;
+    const struct utility_ops *utility;
     const struct wrapper_ops *wrappers;
     const struct deleted_ops *deleted;
     const struct block_ops *blocks;
@@ -341,6 +367,14 @@ int volume_undelete(struct volume *volume, slot_t slot, const struct name *name)
 int volume_write_block(struct volume *volume, struct block block, const uint8_t data[SECTOR_SIZE]);
 int volume_set_label(struct volume *volume, const char *text);
 int volume_command(struct volume *volume, struct span line, struct dos_status *status);
+int volume_make_bootable(struct volume *volume, const char *program, struct volume *master);
+
+/* A file has at most one converted view. Appends that, and returns which it is; else VIEW_PLAIN. */
+enum view volume_to_view(const struct volume *volume, const struct name *name, struct span plain,
+                         struct bytes *out);
+
+/* The reverse: appends the plain contents for a save in a converted view. */
+int volume_from_view(const struct volume *volume, const struct save *save, struct bytes *out);
 
 /*
  * Runs fsck. It tries the repairs out, and commits those that change no readable file. It must not

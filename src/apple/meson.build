@@ -1,6 +1,7 @@
 sources += files(
   'alloc.c',
   'block.c',
+  'boot.c',
   'chain.c',
   'detect.c',
   'directory.c',

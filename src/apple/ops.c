@@ -6,6 +6,7 @@
 #include "apple/file/wrappers.h"
 #include "apple/fsck/scan.h"
 #include "apple/report/report.h"
+#include "boot.h"
 #include "cbmfs/format.h"
 #include "detect.h"
 #include "directory.h"
@@ -166,6 +167,7 @@ static const struct write_ops write_ops = {
     .rename = apple_rename,
     .swap = apple_swap,
     .set_label = apple_set_label,
+    .make_bootable = apple_make_bootable,
     .copy_entry = apple_copy_entry,
 };
 

@@ -15,6 +15,13 @@ static const struct suffixes suffixes = {
     .numbered = TYPE_MASK + 1,
 };
 static const struct suffixes text_suffixes = {.of_type = {[TYPE_SEQ] = "txt", [TYPE_PRG] = "bas"}};
+static const struct suffixes utility_suffixes = {.of_type = {[TYPE_USR] = "prg"}};
+static const struct suffixes *const view_suffixes[VIEW_COUNT] = {
+    [VIEW_PLAIN] = &suffixes,
+    [VIEW_TEXT] = &text_suffixes,
+    [VIEW_RAW] = &suffixes,
+    [VIEW_UTILITY] = &utility_suffixes,
+};
 
 static const struct alphabet petscii_alphabet = {"PETSCII", petscii_glyph, petscii_code};
 static const struct alphabet geos_alphabet = {"a GEOS name", ascii_glyph, ascii_code};
@@ -108,9 +115,8 @@ int cbm_parse(const struct volume *volume, const char *text, enum view view, boo
 {
     struct span rest = span_of_string(text);
     *out = (struct spelling){.number = 1};
-    int type =
-        folder ? TYPE_FOLDER : cut_suffix(&rest, view == VIEW_TEXT ? &text_suffixes : &suffixes);
-    if (view == VIEW_TEXT && (folder || type < 0))
+    int type = folder ? TYPE_FOLDER : cut_suffix(&rest, view_suffixes[view]);
+    if (view_is_converted(view) && (folder || type < 0))
         return -ENOENT;
     if (type == TYPE_REL) {
         const int record_length = cut_record_length(&rest);
@@ -156,10 +162,8 @@ void cbm_spell(const struct name *name, uint32_t number, enum view view, char ou
                                .type = name->type};
     if (name->type == TYPE_FOLDER)
         parts.escapes = folder_escapes(parts);
-    else if (view == VIEW_TEXT && text_suffixes.of_type[name->type])
-        parts.suffixes = &text_suffixes;
     else
-        parts.suffixes = &suffixes;
+        parts.suffixes = view_suffixes[view]->of_type[name->type] ? view_suffixes[view] : &suffixes;
     if (name->type == TYPE_REL)
         snprintf(parts.detail, sizeof parts.detail, ".%u", name->detail);
     parts.number = number;

@@ -1,8 +1,10 @@
 /* Commodore DOS as a format: the tables of operations, and the shortest operations. */
 #include "cbm/file/ops.h"
 #include "bam.h"
+#include "boot.h"
 #include "cbm/file/contents.h"
 #include "cbm/file/partition.h"
+#include "cbm/file/utility.h"
 #include "cbm/file/wrappers.h"
 #include "cbm/fsck/check.h"
 #include "cbm/report/report.h"
@@ -110,6 +112,7 @@ static const struct write_ops write_ops = {
     .swap = cbm_swap,
     .make_folder = explained_make_folder,
     .set_label = cbm_set_label,
+    .make_bootable = cbm_make_bootable,
     .command = explained_command,
     .copy_label = cbm_copy_label,
     .copy_entry = cbm_copy_entry,
@@ -164,6 +167,7 @@ const struct volume_ops cbm_ops = {
     .enter = cbm_enter,
     .writing = &write_ops,
     .text = &text_ops,
+    .utility = &cbm_utility_ops,
     .wrappers = &cbm_wrapper_ops,
     .deleted = &deleted_ops,
     .blocks = &block_ops,

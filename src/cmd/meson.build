@@ -1,5 +1,5 @@
 # All four go to bindir: an image needs no root, and an ordinary user's PATH lacks sbin.
-executable('mkfs.cbmfs', 'mkfs.c', 'cli.c', 'new_image.c',
+executable('mkfs.cbmfs', 'mkfs.c', 'boot_disk.c', 'cli.c', 'new_image.c',
   c_args: strict, dependencies: core, install: true)
 executable('fsck.cbmfs', 'fsck.c', 'fsck_report.c', 'fsck_search.c', 'cli.c',
   c_args: strict, dependencies: core, install: true)

@@ -1,4 +1,5 @@
 /* mkfs.cbmfs: makes a freshly formatted image. */
+#include "boot_disk.h"
 #include "cli.h"
 #include "new_image.h"
 
@@ -10,22 +11,31 @@
 #include <stdio.h>
 
 static const char HELP[] =
-    "Usage: mkfs.cbmfs [-t MODEL] [-n NAME] [-i ID] [-f] IMAGE\n"
+    "Usage: mkfs.cbmfs [-t MODEL] [-n NAME] [-i ID] [-f] [OPTION...] IMAGE\n"
     "Make an empty Commodore or Apple DOS disk image, as the drive itself formats it.\n"
     "\n"
     "  -t, --model=MODEL  the drive or format; by default, the extension of IMAGE\n"
     "  -n, --name=NAME    a Commodore disk's name, up to 16 characters\n"
     "  -i, --id=ID        its ID, two characters; or an Apple disk's volume, 1 to 254\n"
+    "      --boot=NAME    have a C128 start the program NAME from the disk\n"
+    "      --dos=MASTER   have an Apple disk boot, with DOS from the image MASTER\n"
+    "      --greeting=NAME\n"
+    "                     the BASIC program that it then runs; by default, HELLO\n"
     "  -f, --force        overwrite IMAGE if it exists\n"
     "  -h, --help         show this help\n"
     "  -V, --version      show the version\n"
     "\n"
     "Format      MODEL (the first is the default)\n";
 
+enum { BOOT_OPTION = 256, DOS_OPTION, GREETING_OPTION };
+
 static const struct option OPTIONS[] = {
     {"model", required_argument, NULL, 't'},
     {"name", required_argument, NULL, 'n'},
     {"id", required_argument, NULL, 'i'},
+    {"boot", required_argument, NULL, BOOT_OPTION},
+    {"dos", required_argument, NULL, DOS_OPTION},
+    {"greeting", required_argument, NULL, GREETING_OPTION},
     {"force", no_argument, NULL, 'f'},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'V'},
@@ -42,26 +52,30 @@ static void print_help(void)
          "Example: mkfs.cbmfs -n 'my games' -i 01 games.d64");
 }
 
-static int make(const char *path, struct mkfs_request request, bool overwrite)
+static int make(const char *path, struct mkfs_request request, const struct boot_options *boot,
+                bool overwrite)
 {
     char *model = new_image_model(path, request.model);
     if (!model)
         return EXIT_FAILURE;
     request.model = model;
     struct bytes contents = {0};
-    const bool written = volume_mkfs(&request, &contents) == 0 &&
-                         new_image_write(path, span_of(&contents), overwrite) == 0;
-    if (!written)
+    int result = volume_mkfs(&request, &contents);
+    const bool made = result == 0 && boot_disk_make(boot, path, &contents);
+    if (made)
+        result = new_image_write(path, span_of(&contents), overwrite);
+    if (result < 0)
         cli_failure(path);
     bytes_free(&contents);
     free(model);
-    return written ? EXIT_SUCCESS : EXIT_FAILURE;
+    return made && result == 0 ? EXIT_SUCCESS : EXIT_FAILURE;
 }
 
 int main(int argc, char *argv[])
 {
     cli_start();
     struct mkfs_request request = {0};
+    struct boot_options boot = {0};
     bool overwrite = false;
     for (int option; (option = getopt_long(argc, argv, ":t:n:i:fhV", OPTIONS, NULL)) != -1;) {
         switch (option) {
@@ -73,6 +87,15 @@ int main(int argc, char *argv[])
             break;
         case 'i':
             request.id = optarg;
+            break;
+        case BOOT_OPTION:
+            boot.program = optarg;
+            break;
+        case DOS_OPTION:
+            boot.master = optarg;
+            break;
+        case GREETING_OPTION:
+            boot.greeting = optarg;
             break;
         case 'f':
             overwrite = true;
@@ -94,5 +117,5 @@ int main(int argc, char *argv[])
                  optind == argc ? "no image given" : "give one image at a time", getprogname());
         return EXIT_FAILURE;
     }
-    return make(argv[optind], request, overwrite);
+    return make(argv[optind], request, &boot, overwrite);
 }

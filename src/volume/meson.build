@@ -7,6 +7,7 @@ sources += files(
   'manifest.c',
   'picture.c',
   'rehearsal.c',
+  'views.c',
   'volume.c',
   'warning.c',
 )

@@ -136,6 +136,15 @@ int volume_set_label(struct volume *volume, const char *text)
                           refusal ? refusal : volume->ops->writing->set_label(volume, text));
 }
 
+int volume_make_bootable(struct volume *volume, const char *program, struct volume *master)
+{
+    if (!volume->ops->writing || !volume->ops->writing->make_bootable)
+        return fail(ENOTSUP, "a %s cannot be made to boot", volume->format);
+    const int refusal = begin(volume);
+    return end_and_reload(
+        volume, refusal ? refusal : volume->ops->writing->make_bootable(volume, program, master));
+}
+
 int volume_command(struct volume *volume, struct span line, struct dos_status *status)
 {
     if (!volume->ops->writing || !volume->ops->writing->command)

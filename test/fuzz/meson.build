@@ -2,6 +2,7 @@ fuzzers = [
   'apple-basic',
   'basic',
   'apple',
+  'boot',
 ]
 foreach name : fuzzers
   executable('fuzz-' + name, name + '.c', dependencies: core, link_args: '-fsanitize=fuzzer')

@@ -240,6 +240,8 @@ static int look_up(struct node *node, const char *name, struct found *out)
     *out = (struct found){.listed = true};
     if (strcmp(name, "text") == 0 && ops->text)
         out->node = node_hold(folder_of(directory, VIEW_TEXT));
+    if (strcmp(name, "utility") == 0 && ops->utility)
+        out->node = node_hold(folder_of(directory, VIEW_UTILITY));
     if (strcmp(name, "raw") == 0)
         out->node = node_hold(folder_of(directory, VIEW_RAW));
     if (strcmp(name, "sectors") == 0 && ops->blocks)
@@ -267,7 +269,8 @@ static void add_name(const struct node *node, const char *name, struct listing *
 /* A name whose lookup fails is left out of a listing, so this may name what the format lacks. */
 static int list(struct node *node, struct listing *out)
 {
-    static const char *const others[] = {"image", "deleted", "history", "raw", "sectors", "text"};
+    static const char *const others[] = {"image",   "deleted", "history", "raw",
+                                         "sectors", "text",    "utility"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
     for (size_t i = 0; i < COUNT_OF(others); i++)

@@ -163,7 +163,7 @@ static uint64_t checksum(struct span data)
 static uint64_t stored_checksum(const struct dentry *dentry, enum view view)
 {
     struct bytes data = {0};
-    const bool read = dentry_read(dentry, view == VIEW_TEXT ? VIEW_PLAIN : view, &data) == 0;
+    const bool read = dentry_read(dentry, view_is_converted(view) ? VIEW_PLAIN : view, &data) == 0;
     const uint64_t sum = read ? checksum(span_of(&data)) : 0;
     bytes_free(&data);
     return sum;
@@ -203,8 +203,8 @@ static int reload(struct file *file)
     file_state_apply(&file->state, FILE_LOAD);
     if (!needs_checksums(file))
         return 0;
-    file->checksum = file->view == VIEW_TEXT ? stored_checksum(file->dentry, VIEW_TEXT)
-                                             : checksum(span_of(&data));
+    file->checksum = view_is_converted(file->view) ? stored_checksum(file->dentry, file->view)
+                                                   : checksum(span_of(&data));
     file->has_checksum = true;
     return 0;
 }
@@ -227,7 +227,7 @@ static bool differs_from_disk(struct file *file)
     if (file->state.phase != STORED && file->state.phase != STALE)
         return false;
     const uint64_t written = checksum(span_of(&file->data));
-    if (file->view != VIEW_TEXT && file->checksum == written)
+    if (!view_is_converted(file->view) && file->checksum == written)
         return false;
     return file->handles == 0 || reload(file) < 0 || checksum(span_of(&file->data)) != written;
 }

@@ -49,7 +49,7 @@ void host_only_add(struct folder *folder, struct file *file, const char *name)
     node_touch(&folder->node);
     folder->node.directory->open_image->pins++;
     folder->node.tree->host_only_files++;
-    file->temporary = folder->view != VIEW_TEXT && !editors_own(folder->node.tree, name);
+    file->temporary = !view_is_converted(folder->view) && !editors_own(folder->node.tree, name);
     file->idle_ticks = 0;
     if (file->temporary)
         LIST_INSERT_HEAD(&folder->node.tree->temporaries, file, as_temporary);

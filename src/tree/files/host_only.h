@@ -24,7 +24,7 @@ void host_only_rescue(struct folder *folder);
 /*
  * Temporaries, such as sedAb3xY9 and game.prg.bak, have ordinary names, so making them host-only is
  * a guess. One that is not soon renamed or removed is stored after all, or the status says why not.
- * Among text views none could be. Call this at each tick, and once more when the tree is closing
- * and no file is open.
+ * Among converted views none could be. Call this at each tick, and once more when the tree is
+ * closing and no file is open.
  */
 void temporaries_tick(struct tree *tree);

@@ -105,7 +105,7 @@ static bool is_verbatim(const struct move *move)
         return false;
     if (move->origin->entry.name.type == move->name.type)
         return dentry_has_view(move->origin, move->view);
-    return move->file->view != VIEW_TEXT && move->view != VIEW_TEXT;
+    return !view_is_converted(move->file->view) && !view_is_converted(move->view);
 }
 
 static int rename_entry(const struct move *move, struct entry *out)
@@ -258,7 +258,7 @@ int rename_onto_disk(struct file *file, struct folder *to, const char *name)
     result = namesakes_commit(move.to, result, &entry, move.number, move.origin);
     if (result < 0) {
         /* sed and rsync would now delete their temporary. */
-        if (move.view == VIEW_TEXT && !file->dentry && result != -ESTALE)
+        if (view_is_converted(move.view) && !file->dentry && result != -ESTALE)
             open_image_rescue(open_image, name, span_of(&file->data));
         file_settle(file);
         return result;

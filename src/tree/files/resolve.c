@@ -18,7 +18,7 @@ static int resolve_view(struct directory *directory, const char *name, enum view
     struct dentry *dentry = result == 0 ? dentry_find(directory, &out->spelling) : NULL;
     if (!dentry && view == VIEW_PLAIN && wrapper_parse(volume, name, &out->spelling, &result))
         dentry = dentry_find(directory, &out->spelling);
-    if (!dentry && view != VIEW_TEXT)
+    if (!dentry && !view_is_converted(view))
         dentry = dentry_find_alias(directory, name);
     if (!dentry || !file_has_view(dentry, view))
         return result;
@@ -41,5 +41,7 @@ int resolve_name(struct directory *directory, enum view view, const char *name,
             result = plain_result;
         }
     }
+    if (result == -ENOENT && view == VIEW_UTILITY)
+        return fail(EINVAL, "a utility's name must end in .prg");
     return result == -ENOENT ? fail(EINVAL, "no text view can have this suffix") : result;
 }

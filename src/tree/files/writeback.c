@@ -53,8 +53,11 @@ int write_back_fits(const struct file *file, struct span contents)
     if (save.view == VIEW_TEXT) {
         if (contents.size / TEXT_GROWTH > image_contents(directory->open_image->image).size)
             return fail(ENOSPC, "the text is far larger than the disk");
-        save.view = VIEW_PLAIN;
         save.data = (struct span){0};
+    }
+    if (view_is_converted(save.view)) {
+        save.view = VIEW_PLAIN;
+        save.data.data = NULL; /* the stored file is at least this long */
     }
     aim_at_replaced(file, &save);
     /* Of a wrapper that is unfinished, or damaged, only the store can tell. */
@@ -66,15 +69,13 @@ int write_back_fits(const struct file *file, struct span contents)
     return volume_ready(directory->volume)->writing->fits(directory->volume, &save);
 }
 
-/* A text view is saved as one replace, unless all that happened to the file is an append. */
-static int save_text(struct volume *volume, struct save save, slot_t *slot)
+/* A converted view is saved as one replace, unless all that happened to the file is an append. */
+static int save_converted(struct volume *volume, struct save save, slot_t *slot)
 {
     const struct volume_ops *ops = volume_ready(volume);
-    if (!ops->text)
-        return fail(EINVAL, "a %s has no text views", volume->format);
     struct bytes old = {0}, plain = {0};
     save.patch = save.patch && ops->read(volume, save.slot, VIEW_PLAIN, &old) == 0;
-    int result = ops->text->from_text(&save.name, save.data, &plain);
+    int result = volume_from_view(volume, &save, &plain);
     if (result == 0) {
         save.view = VIEW_PLAIN;
         save.data = span_of(&plain);
@@ -96,8 +97,8 @@ int write_back_save(struct directory *directory, struct save save, const char *t
     if (result >= 0)
         result = wrapper_check_name(volume, typed, &save.name);
     if (result == 0)
-        result = save.view == VIEW_TEXT ? save_text(volume, save, &slot)
-                                        : volume_save(volume, &save, &slot);
+        result = view_is_converted(save.view) ? save_converted(volume, save, &slot)
+                                              : volume_save(volume, &save, &slot);
     if (result == 0)
         result = volume_ready(volume)->stat(volume, slot, out);
     if (result < 0 || memcmp(out->name.bytes, asked.bytes, NAME_BYTES) == 0)

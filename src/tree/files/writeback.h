@@ -22,7 +22,7 @@ int write_back_refuse(struct file *file, int error);
 void write_back_conflict(struct file *file);
 
 /*
- * Makes one save, in the caller's transaction; `save.view` may be VIEW_TEXT. `out` gets the entry
+ * Makes one save, in the caller's transaction; `save.view` may be converted. `out` gets the entry
  * as stored. If the file has named itself, no other dentry may have that name with `number`.
  * `typed` is the name under which the contents were written, if they may be a wrapper; else NULL.
  */

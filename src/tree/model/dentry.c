@@ -6,8 +6,8 @@
 #include <stdlib.h>
 #include <sys/param.h>
 
-/* Files that share blocks can add up to many times the image. Past this they get no text view. */
-enum { TEXT_COST_IMAGES = 4 };
+/* Files that share blocks can add up to many times the image. Past this none is converted. */
+enum { VIEW_COST_IMAGES = 4 };
 
 static int compare_slots(const struct dentry *a, const struct dentry *b)
 {
@@ -73,11 +73,10 @@ struct dentry *dentry_add(struct directory *directory, const struct entry *entry
     return dentry;
 }
 
-static void forget_text(struct dentry *dentry)
+static void forget_converted(struct dentry *dentry)
 {
-    dentry->directory->text_cost -= dentry->text_cost;
-    dentry->text_cost = 0;
-    dentry->text = TEXT_UNKNOWN;
+    dentry->directory->view_cost -= dentry->converted.cost;
+    dentry->converted = (struct converted){0};
 }
 
 void dentry_drop_files(struct dentry *dentry, const struct node *leaving)
@@ -104,7 +103,7 @@ void dentry_drop(struct dentry *dentry, const struct node *leaving)
     dentry_close_subdirectory(dentry, leaving);
     notify(dentry->backup, NODE_REMOVED);
     dentry_set_alias(dentry, NULL);
-    forget_text(dentry);
+    forget_converted(dentry);
     RB_REMOVE(dentry_slots, &index->by_slot, dentry);
     RB_REMOVE(dentry_names, &index->by_name, dentry);
     touch_folders(dentry->directory);
@@ -126,25 +125,29 @@ int dentry_scratch(struct dentry *dentry, const struct node *leaving)
     return 0;
 }
 
-static bool has_text(struct dentry *dentry)
+static enum view converted_view(struct dentry *dentry)
 {
     struct directory *directory = dentry->directory;
-    if (dentry->text != TEXT_UNKNOWN || !directory->volume)
-        return dentry->text == TEXT_PRESENT;
+    struct volume *volume = directory->volume;
+    if (dentry->converted.known || !volume)
+        return dentry->converted.view;
     const size_t image_size = image_contents(directory->open_image->image).size;
     const size_t cost = MIN(dentry->entry.size, image_size); /* holes can make it larger */
-    if (dentry->entry.folder || directory->text_cost + cost > TEXT_COST_IMAGES * image_size)
-        return false;
+    if (dentry->entry.folder || directory->view_cost + cost > VIEW_COST_IMAGES * image_size)
+        return VIEW_PLAIN;
 
-    struct bytes text = {0};
+    struct bytes plain = {0}, shown = {0};
     const struct failure before = *last_failure();
-    dentry->text = dentry_read(dentry, VIEW_TEXT, &text) == 0 ? TEXT_PRESENT : TEXT_NONE;
+    const enum view view =
+        dentry_read(dentry, VIEW_PLAIN, &plain) == 0
+            ? volume_to_view(volume, &dentry->entry.name, span_of(&plain), &shown)
+            : VIEW_PLAIN;
     failure_restore(&before);
-    dentry->text_size = text.size;
-    dentry->text_cost = cost;
-    directory->text_cost += cost;
-    bytes_free(&text);
-    return dentry->text == TEXT_PRESENT;
+    dentry->converted = (struct converted){true, view, shown.size, cost};
+    directory->view_cost += cost;
+    bytes_free(&plain);
+    bytes_free(&shown);
+    return view;
 }
 
 static void retire_names(const struct dentry *dentry)
@@ -159,8 +162,8 @@ void dentry_update(struct dentry *dentry, const struct entry *entry, const struc
     struct dentry_slots *slots = &dentry->directory->dentries.by_slot;
     const bool changed = writer || entry->size != dentry->entry.size;
     const bool relocked = entry->locked != dentry->entry.locked;
-    const enum has_text had_text = dentry->text;
-    forget_text(dentry);
+    const struct converted had = dentry->converted;
+    forget_converted(dentry);
     RB_REMOVE(dentry_slots, slots, dentry);
     dentry->entry = *entry;
     RB_INSERT(dentry_slots, slots, dentry);
@@ -182,8 +185,8 @@ void dentry_update(struct dentry *dentry, const struct entry *entry, const struc
     }
     if (subfolder(dentry))
         node_set_locked(subfolder(dentry), entry->locked);
-    /* When a file gains or loses its text view, a name that the kernel holds can change meaning. */
-    if (had_text != TEXT_UNKNOWN && has_text(dentry) != (had_text == TEXT_PRESENT))
+    /* When a file gains or loses a view, a name that the kernel holds can change meaning. */
+    if (had.known && converted_view(dentry) != had.view)
         retire_names(dentry);
 }
 
@@ -415,19 +418,19 @@ bool dentry_has_view(struct dentry *dentry, enum view view)
 {
     if (dentry->entry.folder)
         return view == VIEW_PLAIN;
-    return view != VIEW_TEXT || has_text(dentry);
+    return !view_is_converted(view) || converted_view(dentry) == view;
 }
 
 size_t dentry_size(struct dentry *dentry, enum view view)
 {
-    if (view == VIEW_TEXT)
-        return has_text(dentry) ? dentry->text_size : 0;
+    if (view_is_converted(view))
+        return converted_view(dentry) == view ? dentry->converted.size : 0;
     return view == VIEW_RAW ? dentry->entry.raw_size : dentry->entry.size;
 }
 
 void dentry_spell(const struct dentry *dentry, enum view view, char out[SPELLING_SIZE])
 {
-    if (dentry->typed && view != VIEW_TEXT)
+    if (dentry->typed && !view_is_converted(view))
         strlcpy(out, dentry->typed, SPELLING_SIZE);
     else
         dentry->directory->volume->ops->spell(&dentry->entry.name, dentry->number, view, out);
@@ -440,14 +443,13 @@ int dentry_read(const struct dentry *dentry, enum view view, struct bytes *out)
         return result;
     struct volume *volume = dentry->directory->volume;
     const struct volume_ops *ops = volume_ready(volume);
-    if (view != VIEW_TEXT)
+    if (!view_is_converted(view))
         return ops->read(volume, dentry->entry.slot, view, out);
 
     struct bytes plain = {0};
     result = ops->read(volume, dentry->entry.slot, VIEW_PLAIN, &plain);
-    if (result == 0 &&
-        !(ops->text && ops->text->to_text(&dentry->entry.name, span_of(&plain), out)))
-        result = fail(EIO, "the file no longer has a text view");
+    if (result == 0 && volume_to_view(volume, &dentry->entry.name, span_of(&plain), out) != view)
+        result = fail(EIO, "the file no longer has a %s view", view_name(view));
     bytes_free(&plain);
     return result;
 }

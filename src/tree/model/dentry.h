@@ -7,8 +7,6 @@
 #include "tree/core/inode.h"
 #include "tree/core/rights.h"
 
-enum has_text { TEXT_UNKNOWN, TEXT_NONE, TEXT_PRESENT };
-
 struct dentry {
     struct directory *directory;
     struct entry entry;      /* the slot is NO_SLOT until a new file is first stored */
@@ -31,9 +29,12 @@ struct dentry {
     struct node *backup;
     bool has_replacement; /* the new file has been created */
 
-    enum has_text text;
-    size_t text_size;
-    size_t text_cost; /* the bytes that were read to work out `text` */
+    struct converted {
+        bool known;
+        enum view view; /* the converted view that it has; VIEW_PLAIN if none */
+        size_t size;
+        size_t cost; /* the bytes that were read to work this out */
+    } converted;
 
     RB_ENTRY(dentry) by_slot, by_name;
     LIST_ENTRY(dentry) aliased;

@@ -12,9 +12,9 @@ struct directory {
     uint32_t references;
 
     struct dentry_index dentries;
-    struct node *folders[VIEW_COUNT]; /* the folder itself, .cbmfs/text and .cbmfs/raw, if made */
+    struct node *folders[VIEW_COUNT]; /* the folder itself, and those in .cbmfs/, if made */
     ino_t ino, last_ino;
-    size_t text_cost; /* the sum over its dentries */
+    size_t view_cost; /* the sum over its dentries */
 
     /* A scratch can erase an entry's type. These are the names last removed, by slot. */
     struct name *scratched;
