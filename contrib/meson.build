@@ -18,6 +18,10 @@ if libfuse.found()
   install_data('systemd/mnt-c64.mount', install_dir: examples)
   install_data('desktop/cbmfs-open', install_dir: get_option('bindir'), install_mode: 'rwxr-xr-x')
   install_data('desktop/cbmfs.desktop', install_dir: data / 'applications')
-  install_data('desktop/cbmfs.xml', install_dir: data / 'mime/packages')
-  meson.add_install_script('desktop/refresh', get_option('prefix') / data)
 endif
+
+install_data('desktop/cbmfs.xml', install_dir: data / 'mime/packages')
+configure_file(input: 'desktop/cbmfs.thumbnailer.in', output: 'cbmfs.thumbnailer',
+  configuration: {'bindir': get_option('prefix') / get_option('bindir')},
+  install_dir: data / 'thumbnailers')
+meson.add_install_script('desktop/refresh', get_option('prefix') / data)

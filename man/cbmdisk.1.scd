@@ -16,7 +16,8 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 *cbmdisk dos* _disk_ _command_...++
 *cbmdisk grep* [*-i*] [*-l*] [*-F*] _pattern_ _path_...++
 *cbmdisk convert* [*-t* _model_] [*--error-bytes*] [*-f*] _source_ _target_++
-*cbmdisk keep* _image_...
+*cbmdisk keep* _image_...++
+*cbmdisk thumbnail* [*-s* _pixels_] _disk_ _png_
 
 # DESCRIPTION
 
@@ -186,6 +187,15 @@ says what it cannot carry.
 Adds each disk, as it is now, to its _.cbmfs/history_, and prints the file that
 holds that state. Use it before another program changes the disk. The image may
 be mounted.
+
+## thumbnail
+
+Draws the start of a disk's directory in a square, as file managers ask for it.
+It replaces only a PNG or an empty file. The whole listing is the disk's
+_.cbmfs/directory.png_.
+
+*-s*, *--size* _pixels_
+	The length of a side: from 16 to 1024, by default 256.
 
 # EXIT STATUS
 

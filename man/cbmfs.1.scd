@@ -153,6 +153,10 @@ Each folder of a disk has this one too. It is not listed.
 :< the listing, as the machine shows it
 |  bam
 :  a picture of the blocks
+|  directory.png, directory-lower.png
+:  the machine's screen with the listing, in each character set
+|  bam.png
+:  the tracks as rings of sectors, coloured by use
 |  chains
 :  each file's blocks, and anything wrong with it
 |  label

@@ -3,7 +3,8 @@
 
 root=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 
-without_fuse=(gcc libc6-dev meson pkg-config libbsd-dev libmd-dev zlib1g-dev libarchive-dev scdoc)
+without_fuse=(gcc libc6-dev meson pkg-config libbsd-dev libmd-dev zlib1g-dev libarchive-dev
+    libpng-dev scdoc)
 # shellcheck disable=SC2034 # for the scripts that read this one
 basics=("${without_fuse[@]}" fuse3 libfuse3-dev)
 # shellcheck disable=SC2034
@@ -21,6 +22,7 @@ libbsd-dev           library:libbsd                  libbsd-devel         libbsd
 libmd-dev            library:libmd                   libmd-devel          libmd
 zlib1g-dev           library:zlib                    zlib-devel           zlib
 libarchive-dev       library:libarchive              libarchive-devel     libarchive
+libpng-dev           library:libpng16                libpng-devel         libpng
 libcriterion-dev     library:criterion               Criterion            criterion
 python3-pytest       python:pytest                   python3-pytest       python-pytest
 python3-pytest-xdist python:xdist                    python3-pytest-xdist python-pytest-xdist
@@ -135,7 +137,7 @@ quietly() {
 # lend_headers FOLDER: for a compiler with another C library, links to the headers that suit any.
 lend_headers() {
     mkdir -p "$1"
-    ln -sf -t "$1" /usr/include/{archive*.h,asm-generic,bsd,linux,sha{2,256}.h,z{conf,lib}.h} \
+    ln -sf -t "$1" /usr/include/{archive*.h,asm-generic,bsd,linux,png*.h,sha{2,256}.h,z{conf,lib}.h} \
         "/usr/include/$(gcc -print-multiarch)/asm"
 }
 

@@ -10,6 +10,7 @@ subdir('cbm')
 subdir('apple')
 subdir('volume')
 subdir('history')
+subdir('draw')
 subdir('tree')
 
 core = declare_dependency(

@@ -31,7 +31,7 @@ function __cbmdisk_paths
     printf '%s\n' $shown(cbmdisk ls $options -- $folder 2>/dev/null)
 end
 
-set -l verbs ls dir cat cp mv rm mkdir dos grep convert keep
+set -l verbs ls dir cat cp mv rm mkdir dos grep convert keep thumbnail
 set -l first "not __fish_seen_subcommand_from $verbs"
 set -l after __fish_seen_subcommand_from
 
@@ -46,6 +46,7 @@ complete -c cbmdisk -n $first -f -a dos -d 'Send DOS commands'
 complete -c cbmdisk -n $first -f -a grep -d 'Search files'
 complete -c cbmdisk -n $first -f -a convert -d 'Make an image of another format'
 complete -c cbmdisk -n $first -f -a keep -d 'Add the present state to the history'
+complete -c cbmdisk -n $first -f -a thumbnail -d 'Draw a small picture of a directory'
 complete -c cbmdisk -n $first -s V -l version -d 'Show the version'
 complete -c cbmdisk -l help -d 'Show help'
 complete -c cbmdisk -s o -x -a '(__fish_complete_list , __cbmdisk_options)' -d Options
@@ -69,3 +70,4 @@ complete -c cbmdisk -n "$after grep" -s F -l fixed-strings -d 'Take the pattern 
 complete -c cbmdisk -n "$after convert" -s t -l model -x -a "(complete -C 'mkfs.cbmfs -t ')" -d 'Drive or format'
 complete -c cbmdisk -n "$after convert" -l error-bytes -d 'Add error bytes even if no block is bad'
 complete -c cbmdisk -n "$after convert" -s f -l force -d 'Overwrite the target'
+complete -c cbmdisk -n "$after thumbnail" -s s -l size -x -d 'Length of a side, in pixels'

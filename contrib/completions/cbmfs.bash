@@ -62,7 +62,7 @@ _cbmfs() {
     [[ $previous != --color || ${COMP_WORDS[COMP_CWORD]} == = ]] || previous='' # it may stand alone
     [[ $previous != = ]] || previous=${COMP_WORDS[COMP_CWORD - 2]}
     for ((i = COMP_CWORD - 1; i > 0; i--)); do
-        [[ ${COMP_WORDS[i]} != @(ls|dir|cat|cp|mv|rm|mkdir|dos|grep|convert|keep) ]] || verb=${COMP_WORDS[i]}
+        [[ ${COMP_WORDS[i]} != @(ls|dir|cat|cp|mv|rm|mkdir|dos|grep|convert|keep|thumbnail) ]] || verb=${COMP_WORDS[i]}
     done
     case "$command $previous" in
     'cbmfs -o' | 'cbmdisk -o')
@@ -90,11 +90,12 @@ _cbmfs() {
             *' rm') words='-r -f --recursive --force' ;;
             *' grep') words='-i -l -F --ignore-case --files-with-matches --fixed-strings' ;;
             *' convert') words='-t -f --model --error-bytes --force' ;;
+            *' thumbnail') words='-s --size=' ;;
             esac
             [[ $command != cbmdisk ]] || words+=' -o'
             words+=' --help'
         elif [[ $command == cbmdisk && -z $verb ]]; then
-            words='ls dir cat cp mv rm mkdir dos grep convert keep'
+            words='ls dir cat cp mv rm mkdir dos grep convert keep thumbnail'
         else
             [[ $command != cbmdisk ]] || _cbmdisk_paths
             return 0

@@ -15,6 +15,9 @@ uint32_t petscii_glyph(uint8_t code);
 /* The reverse; -1 if PETSCII lacks the character. */
 int petscii_code(uint32_t glyph);
 
+/* $60-$7F and $E0-$FF repeat other codes. Returns the code that is repeated, or else `code`. */
+uint8_t petscii_original(uint8_t code);
+
 /* What the screen shows in that set, or else in the power-on set; 0 for a control code. */
 uint32_t petscii_screen_glyph(uint8_t code, bool lower);
 

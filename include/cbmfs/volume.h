@@ -150,6 +150,7 @@ struct selection {
 };
 
 struct check;
+struct screen;
 struct volume;
 typedef void entry_visitor(void *context, const struct entry *entry);
 
@@ -271,6 +272,9 @@ struct report_ops {
     /* The DOS's code for a refusal that the tree made (EEXIST, EPERM, EROFS, ...); 0 if none. */
     uint8_t (*status_code)(const struct volume *volume, int error);
 
+    /* Optional: prints the listing on the machine's screen, for a picture. */
+    void (*print_directory)(struct volume *volume, struct screen *screen);
+
     /* Optional: whether the machine, as it starts, shows letters of this name as graphics. */
     bool (*shows_graphics)(const struct name *name);
 };
@@ -387,6 +391,7 @@ int volume_move_past(struct volume *volume, slot_t slot, const slot_t *others, s
 
 /* Appends a picture of the blocks, with a legend. */
 void volume_picture(struct volume *volume, struct bytes *out);
+const char *block_use_name(enum block_use use); /* as in that legend */
 
 /*
  * If most of the data lies in blocks that are marked free, appends a warning with no line end, and

@@ -198,6 +198,7 @@ static const struct block_ops block_ops = {
 
 static const struct report_ops report_ops = {
     .report = apple_report,
+    .print_directory = apple_print_directory,
     .status_text = apple_status_text,
     .status_code = apple_status_code,
 };

@@ -2,6 +2,7 @@ sources += files(
   'bytes.c',
   'failure.c',
   'host_names.c',
+  'library.c',
   'log.c',
   'memory.c',
   'scan.c',

@@ -146,6 +146,7 @@ static const struct block_ops block_ops = {
 
 static const struct report_ops report_ops = {
     .report = cbm_report,
+    .print_directory = cbm_print_directory,
     .status_text = cbm_status_text,
     .status_code = cbm_status_code,
     .shows_graphics = name_has_shifted_letter,

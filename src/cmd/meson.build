@@ -19,6 +19,7 @@ executable('cbmdisk', 'cli.c', 'new_image.c', 'tree_options.c',
   'disk/place.c',
   'disk/rm.c',
   'disk/search.c',
+  'disk/thumbnail.c',
   'disk/walk.c',
   c_args: strict, dependencies: [core, dependency('libmd')], install: true)
 

@@ -62,8 +62,7 @@ int petscii_code(uint32_t glyph)
     return -1;
 }
 
-/* $60-$7F and $E0-$FF repeat other codes. Returns the code that is repeated, or else `code`. */
-static uint8_t original(uint8_t code)
+uint8_t petscii_original(uint8_t code)
 {
     if (code == PETSCII_PI)
         return PETSCII_SHIFTED_PI;
@@ -74,7 +73,7 @@ static uint8_t original(uint8_t code)
 
 uint32_t petscii_screen_glyph(uint8_t code, bool lower)
 {
-    code = original(code);
+    code = petscii_original(code);
     if (lower && code != SHIFTED_SPACE)
         return petscii_glyph(code);
     if (code >= 'A' && code <= 'Z')

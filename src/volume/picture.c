@@ -22,6 +22,11 @@ static const struct {
     [BLOCK_ERROR] = {"X", "error", 5},   [BLOCK_UNMAPPED] = {"-", "outside the BAM", 0},
 };
 
+const char *block_use_name(enum block_use use)
+{
+    return LEGEND[use].meaning;
+}
+
 struct picture {
     struct volume *volume;
     struct bytes *out;

@@ -1,35 +1,23 @@
 #include "libarchive.h"
 
 #include "cbmfs/failure.h"
+#include "cbmfs/library.h"
 
-#include <dlfcn.h>
 #include <pthread.h>
-#include <stdbool.h>
-#include <string.h>
 
 struct libarchive libarchive;
 
-static bool find(void *handle, const char *name, void *pointer)
-{
-    void *address = dlsym(handle, name);
-    memcpy(pointer, &address, sizeof address);
-    return address != NULL;
-}
-
 int libarchive_load(void)
 {
+#define FIND(name) {"archive_" #name, &libarchive.name},
+    const struct library_function functions[] = {LIBARCHIVE_FUNCTIONS(FIND)};
     static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
-    static bool loaded;
+    static void *handle;
     pthread_mutex_lock(&lock);
-    if (!loaded) {
-        /* Every libarchive since 3.1 has this name. */
-        void *handle = dlopen("libarchive.so.13", RTLD_LAZY | RTLD_LOCAL);
-        loaded = handle != NULL;
-#define FIND(name) loaded = loaded && find(handle, "archive_" #name, &libarchive.name);
-        LIBARCHIVE_FUNCTIONS(FIND)
-    }
-    const int result =
-        loaded ? 0 : fail(ELIBACC, "install libarchive to read zip archives (%s)", dlerror());
+    if (!handle) /* Every libarchive since 3.1 has this name. */
+        handle = library_load("libarchive.so.13", functions, COUNT_OF(functions),
+                              "install libarchive to read zip archives");
+    const int result = handle ? 0 : -ELIBACC;
     pthread_mutex_unlock(&lock);
     return result;
 }

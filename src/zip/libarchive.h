@@ -1,7 +1,4 @@
-/*
- * libarchive, loaded on first use. Linked in, it and the libraries behind it would cost every
- * mount megabytes and milliseconds.
- */
+/* libarchive, loaded on first use. */
 #pragma once
 
 #include <archive.h>

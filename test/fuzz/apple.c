@@ -1,5 +1,6 @@
 /* Damages an Apple disk, then reads all of it, writes to it and repairs it. */
 #include "cbmfs/check.h"
+#include "cbmfs/draw.h"
 #include "cbmfs/format.h"
 
 #include <assert.h>
@@ -108,6 +109,7 @@ static void read_all(struct volume *volume)
     volume->ops->reports->report(volume, REPORT_DIRECTORY, &text);
     volume->ops->reports->report(volume, REPORT_CHAINS, &text);
     volume_picture(volume, &text);
+    draw_thumbnail(volume, LEAST_THUMBNAIL, &text);
     bytes_free(&text);
 }
 

@@ -1,6 +1,8 @@
 /* Reads all that a damaged disk offers: names, files, views, reports, blocks and folders. */
 #include "damaged.h"
 
+#include "cbmfs/draw.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -83,6 +85,7 @@ static void read_reports(struct volume *volume)
     volume_picture(volume, &text);
     for (size_t i = 0; i < text.size; i++)
         assert(text.data[i] >= ' ' || text.data[i] == '\n');
+    draw_thumbnail(volume, LEAST_THUMBNAIL, &text); /* prints on a screen, and is the quickest */
     bytes_free(&text);
 
     uint8_t block[SECTOR_SIZE];

@@ -11,11 +11,11 @@
 
 enum { LABEL_FORMAT = LABEL_DOS_TYPE + 1, UNSHIFTED = 0x7F, REVERSE_ON = 0x12 };
 
-static void list_header(const struct directory *dir, struct bytes *line)
+static void list_header(const struct directory *dir, bool reverse, struct bytes *line)
 {
     const uint8_t *label = dir_label(dir);
     bytes_puts(line, "0 ");
-    if (dir->volume.options.color)
+    if (reverse)
         bytes_put(line, REVERSE_ON);
     bytes_put(line, '"');
     bytes_append(line, label + LABEL_NAME, NAME_LENGTH);
@@ -50,20 +50,28 @@ static void list_entry(const struct disk *disk, const uint8_t entry[ENTRY_SIZE],
 }
 
 /* The lines of LOAD"$", as LIST shows them. */
-static void report_directory(const struct directory *dir, struct bytes *out)
+void cbm_print_directory(struct volume *volume, struct screen *screen)
 {
-    struct screen screen = screen_start(dir->volume.options.lower, dir->volume.options.color);
+    const struct directory *dir = dir_of(volume);
     struct bytes line = {0};
-    list_header(dir, &line);
+    list_header(dir, !screen->plain, &line);
     for (slot_t slot = dir_first(dir); slot < BORDER_SLOT; slot = dir_next(dir, slot)) {
         if (dir_kind(dir, slot) != KIND_FREE) {
-            screen_print(&screen, &line, out);
+            screen_print(screen, &line);
             list_entry(dir->disk, dir_entry(dir, slot), &line);
         }
     }
-    screen_print(&screen, &line, out);
+    screen_print(screen, &line);
     bytes_printf(&line, "%u BLOCKS FREE.", bam_blocks_free(dir->disk));
-    screen_print(&screen, &line, out);
+    screen_print(screen, &line);
+}
+
+static void report_directory(struct volume *volume, struct bytes *out)
+{
+    struct screen screen;
+    screen_start_text(&screen, volume->options.lower, volume->options.color, out);
+    cbm_print_directory(volume, &screen);
+    screen_end(&screen);
 }
 
 static void report_label(const struct directory *dir, struct bytes *out)
@@ -79,7 +87,7 @@ void cbm_report(struct volume *volume, enum report report, struct bytes *out)
 {
     switch (report) {
     case REPORT_DIRECTORY:
-        report_directory(dir_of(volume), out);
+        report_directory(volume, out);
         break;
     case REPORT_CHAINS:
         report_chains(dir_of(volume), out);

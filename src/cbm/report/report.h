@@ -4,6 +4,7 @@
 #include "cbm/directory.h"
 
 void cbm_report(struct volume *volume, enum report report, struct bytes *out);
+void cbm_print_directory(struct volume *volume, struct screen *screen);
 int cbm_set_label(struct volume *volume, const char *text);
 
 /* Appends REPORT_CHAINS. */

@@ -250,8 +250,8 @@ static int look_up(struct node *node, const char *name, struct found *out)
         out->node = deleted_new(directory, ino);
     if (strcmp(name, "history") == 0 && directory->open_image->history)
         out->node = history_folder_new(directory, ino);
-    if (strcmp(name, "image") == 0 && ops->blocks)
-        *out = (struct found){snapshot_get(directory, ino), .listed = false};
+    if (!out->node && (out->node = snapshot_get(directory, name, ino)))
+        out->listed = false;
     for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
         if (strcmp(kind->name, name) == 0 && is_offered(kind, directory->volume))
             out->node = control_new(directory, kind, ino);
@@ -269,10 +269,10 @@ static void add_name(const struct node *node, const char *name, struct listing *
 /* A name whose lookup fails is left out of a listing, so this may name what the format lacks. */
 static int list(struct node *node, struct listing *out)
 {
-    static const char *const others[] = {"image",   "deleted", "history", "raw",
-                                         "sectors", "text",    "utility"};
+    static const char *const others[] = {"deleted", "history", "raw", "sectors", "text", "utility"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
+    snapshots_list(out);
     for (size_t i = 0; i < COUNT_OF(others); i++)
         add_name(node, others[i], out);
     return 0;

@@ -4,11 +4,12 @@
 #include "tree/model/modes.h"
 #include "tree/model/open_image.h"
 
-/* The node_ops that its nodes have, but for `image`. */
+/* The node_ops that its nodes have, but for those of snapshot.c. */
 #define DOT_CBMFS_OPS .free = directory_free_node, .stateless = true, .uncached = true
 
 int dot_cbmfs_open(struct directory *directory, struct found *out);
 struct node *sectors_new(struct directory *directory, ino_t ino);
-struct node *snapshot_get(struct directory *directory, ino_t ino);
+struct node *snapshot_get(struct directory *directory, const char *name, ino_t ino); /* or NULL */
+void snapshots_list(struct listing *out);
 struct node *history_folder_new(struct directory *directory, ino_t ino);
 struct node *deleted_new(struct directory *directory, ino_t ino);

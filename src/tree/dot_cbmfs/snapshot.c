@@ -1,12 +1,27 @@
 /*
- * .cbmfs/image: the whole disk as a plain sector image. A node copies the disk when it is first
- * opened, and never changes after that. So its pages may be cached, which a shared mapping needs.
- * Once the disk has changed, the name leads to a new node.
+ * .cbmfs/image, the whole disk as a plain sector image, and the pictures. A node makes its contents
+ * when it is first opened, and never changes after that. So its pages may be cached, which a
+ * shared mapping needs. Once the disk has changed, the name leads to a new node.
  */
+#include "cbmfs/draw.h"
 #include "dot_cbmfs.h"
+
+#include <string.h>
+
+static const struct kind {
+    const char *name;
+    bool needs_blocks;
+    int (*draw)(struct volume *volume, struct bytes *out); /* NULL for the image */
+} kinds[SNAPSHOT_KINDS] = {
+    {"image", true, NULL},
+    {"directory.png", false, draw_directory},
+    {"directory-lower.png", false, draw_directory_lower},
+    {"bam.png", true, draw_rings},
+};
 
 struct snapshot {
     struct node node;
+    const struct kind *kind;
     uint64_t edit_count; /* of the image, when the node was made */
     struct bytes data;   /* empty until it is opened */
 };
@@ -16,26 +31,44 @@ static struct snapshot *snapshot_of(struct node *node)
     return CONTAINER_OF(node, struct snapshot, node);
 }
 
-/* NULL if the image has been replaced by one that has no sectors. */
-static struct volume *whole_disk(const struct node *node)
+/* What to make it from. NULL if it is made, or the image has been replaced by one that lacks it. */
+static struct volume *source_of(const struct snapshot *snapshot)
 {
+    const struct directory *directory = snapshot->node.directory;
+    if (snapshot->data.size > 0 || directory->closed)
+        return NULL;
     struct volume *volume =
-        node->directory->closed ? NULL : node->directory->open_image->root->volume;
-    return volume && volume_ready(volume)->blocks ? volume : NULL;
+        (snapshot->kind->draw ? directory : directory->open_image->root)->volume;
+    return volume && (volume_ready(volume)->blocks || !snapshot->kind->needs_blocks) ? volume
+                                                                                     : NULL;
 }
 
+/* Viewers trust a picture's size, and only drawing tells it. If that fails, opening says why. */
 static uint64_t size(struct node *node)
 {
-    const struct bytes *data = &snapshot_of(node)->data;
-    struct volume *volume = data->size == 0 ? whole_disk(node) : NULL;
-    return volume ? volume->ops->blocks->image_size(volume) : data->size;
+    const struct snapshot *snapshot = snapshot_of(node);
+    struct volume *volume = source_of(snapshot);
+    if (!volume)
+        return snapshot->data.size;
+    if (!snapshot->kind->draw)
+        return volume->ops->blocks->image_size(volume);
+    if (node->size == 0) {
+        struct bytes picture = {0};
+        if (snapshot->kind->draw(volume, &picture) < 0)
+            failure_clear();
+        node->size = picture.size;
+        bytes_free(&picture);
+    }
+    return node->size;
 }
 
 static int open_snapshot(struct handle *handle)
 {
-    struct bytes *data = &snapshot_of(handle->node)->data;
-    struct volume *volume = data->size == 0 ? whole_disk(handle->node) : NULL;
-    return volume ? volume->ops->blocks->read_image(volume, NULL, false, data) : 0;
+    struct snapshot *snapshot = snapshot_of(handle->node);
+    struct volume *volume = source_of(snapshot);
+    if (volume && snapshot->kind->draw)
+        return snapshot->kind->draw(volume, &snapshot->data);
+    return volume ? volume->ops->blocks->read_image(volume, NULL, false, &snapshot->data) : 0;
 }
 
 static int read_snapshot(struct handle *handle, uint64_t offset, size_t size, struct span *out)
@@ -46,13 +79,14 @@ static int read_snapshot(struct handle *handle, uint64_t offset, size_t size, st
 
 static void free_snapshot(struct node *node)
 {
-    if (node->directory->snapshot == node)
-        node->directory->snapshot = NULL;
+    struct node **latest = &node->directory->snapshots[snapshot_of(node)->kind - kinds];
+    if (*latest == node)
+        *latest = NULL;
     bytes_free(&snapshot_of(node)->data);
     directory_free_node(node);
 }
 
-struct node *snapshot_get(struct directory *directory, ino_t ino)
+static struct node *get(struct directory *directory, const struct kind *kind, ino_t ino)
 {
     static const struct node_ops ops = {.free = free_snapshot,
                                         .refresh = modes_limit_access,
@@ -62,11 +96,27 @@ struct node *snapshot_get(struct directory *directory, ino_t ino)
                                         .uncached = true,
                                         .fixed_contents = true};
     const uint64_t edit_count = image_edit_count(directory->open_image->image);
-    if (directory->snapshot && snapshot_of(directory->snapshot)->edit_count == edit_count)
-        return node_hold(directory->snapshot);
+    struct node **latest = &directory->snapshots[kind - kinds];
+    if (*latest && snapshot_of(*latest)->edit_count == edit_count)
+        return node_hold(*latest);
     struct snapshot *snapshot =
         directory_new_node(directory, sizeof *snapshot, &ops, S_IFREG | READ_BITS, ino);
     snapshot->edit_count = edit_count;
-    directory->snapshot = &snapshot->node;
-    return &snapshot->node;
+    snapshot->kind = kind;
+    return *latest = &snapshot->node;
+}
+
+struct node *snapshot_get(struct directory *directory, const char *name, ino_t ino)
+{
+    for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
+        if (strcmp(kind->name, name) == 0 &&
+            (directory->volume->ops->blocks || !kind->needs_blocks))
+            return get(directory, kind, ino);
+    return NULL;
+}
+
+void snapshots_list(struct listing *out)
+{
+    for (size_t i = 0; i < COUNT_OF(kinds); i++)
+        listing_add(out, kinds[i].name, 0);
 }

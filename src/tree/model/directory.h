@@ -3,6 +3,8 @@
 
 #include "dentry.h"
 
+enum { SNAPSHOT_KINDS = 4 };
+
 struct directory {
     struct open_image *open_image;
     struct dentry *dentry; /* its entry in the directory above; NULL at the top */
@@ -19,7 +21,8 @@ struct directory {
     /* A scratch can erase an entry's type. These are the names last removed, by slot. */
     struct name *scratched;
 
-    struct node *snapshot; /* the latest .cbmfs/image while it lives; this is no reference */
+    /* The latest .cbmfs/image and pictures, while they live. These are no references. */
+    struct node *snapshots[SNAPSHOT_KINDS];
 
     /* What .cbmfs/deleted last listed. dot_cbmfs/deleted.c fills it in. */
     struct deleted_list {
