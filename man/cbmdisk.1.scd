@@ -7,7 +7,7 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 # SYNOPSIS
 
 *cbmdisk ls* [*-l*] [*-a*] [*-p*] [*-R*] [*--json* [*--sum*]] [_path_...]++
-*cbmdisk dir* [*--lower*] [*--color=*_when_] _disk_...++
+*cbmdisk dir* [*--lower*] [*--color=*_when_] [*--thumbnail=*_png_ [*--size=*_pixels_]] _disk_...++
 *cbmdisk cat* _path_...++
 *cbmdisk cp* [*-r*] [*-f*] [*--at=*_offset_] _source_... _target_++
 *cbmdisk mv* [*-f*] _source_... _target_++
@@ -16,8 +16,7 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 *cbmdisk dos* _disk_ _command_...++
 *cbmdisk grep* [*-i*] [*-l*] [*-F*] _pattern_ _path_...++
 *cbmdisk convert* [*-t* _model_] [*--error-bytes*] [*-f*] _source_ _target_++
-*cbmdisk keep* _image_...++
-*cbmdisk thumbnail* [*-s* _pixels_] _disk_ _png_
+*cbmdisk keep* _image_...
 
 # DESCRIPTION
 
@@ -103,6 +102,14 @@ Shows each disk's directory as LIST or CATALOG does.
 	Use colours and reverse video: *always*, *never* or *auto*. The default is
 	*auto*: on a terminal, unless *NO_COLOR* is set.
 
+*--thumbnail=*_png_
+	Draw the start of one disk's directory into _png_ instead, as file managers ask
+	for it. It replaces only a PNG or an empty file. The whole listing is the disk's
+	_.cbmfs/directory.png_.
+
+*--size=*_pixels_
+	The side of that square picture: from 16 to 1024, by default 256.
+
 ## cat
 
 Writes the files' bytes to standard output.
@@ -187,15 +194,6 @@ says what it cannot carry.
 Adds each disk, as it is now, to its _.cbmfs/history_, and prints the file that
 holds that state. Use it before another program changes the disk. The image may
 be mounted.
-
-## thumbnail
-
-Draws the start of a disk's directory in a square, as file managers ask for it.
-It replaces only a PNG or an empty file. The whole listing is the disk's
-_.cbmfs/directory.png_.
-
-*-s*, *--size* _pixels_
-	The length of a side: from 16 to 1024, by default 256.
 
 # EXIT STATUS
 

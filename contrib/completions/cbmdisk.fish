@@ -31,7 +31,7 @@ function __cbmdisk_paths
     printf '%s\n' $shown(cbmdisk ls $options -- $folder 2>/dev/null)
 end
 
-set -l verbs ls dir cat cp mv rm mkdir dos grep convert keep thumbnail
+set -l verbs ls dir cat cp mv rm mkdir dos grep convert keep
 set -l first "not __fish_seen_subcommand_from $verbs"
 set -l after __fish_seen_subcommand_from
 
@@ -46,7 +46,6 @@ complete -c cbmdisk -n $first -f -a dos -d 'Send DOS commands'
 complete -c cbmdisk -n $first -f -a grep -d 'Search files'
 complete -c cbmdisk -n $first -f -a convert -d 'Make an image of another format'
 complete -c cbmdisk -n $first -f -a keep -d 'Add the present state to the history'
-complete -c cbmdisk -n $first -f -a thumbnail -d 'Draw a small picture of a directory'
 complete -c cbmdisk -n $first -s V -l version -d 'Show the version'
 complete -c cbmdisk -l help -d 'Show help'
 complete -c cbmdisk -s o -x -a '(__fish_complete_list , __cbmdisk_options)' -d Options
@@ -60,6 +59,8 @@ complete -c cbmdisk -n "$after ls" -l json -d 'Print JSON Lines'
 complete -c cbmdisk -n "$after ls" -l sum -d 'Add the SHA-256 of each file'
 complete -c cbmdisk -n "$after dir" -l lower -d 'Use the character set with small letters'
 complete -c cbmdisk -n "$after dir" -l color -f -a 'always auto never' -d 'Use colours'
+complete -c cbmdisk -n "$after dir" -l thumbnail -r -d 'Draw a small picture instead'
+complete -c cbmdisk -n "$after dir" -l size -x -d 'The side of that picture, in pixels'
 complete -c cbmdisk -n "$after cp" -s r -l recursive -d 'Copy folders, and the files of images'
 complete -c cbmdisk -n "$after cp" -l at -x -a end -d 'Write into the file at this byte'
 complete -c cbmdisk -n "$after rm" -s r -l recursive -d 'Remove folders and their files'
@@ -70,4 +71,3 @@ complete -c cbmdisk -n "$after grep" -s F -l fixed-strings -d 'Take the pattern 
 complete -c cbmdisk -n "$after convert" -s t -l model -x -a "(complete -C 'mkfs.cbmfs -t ')" -d 'Drive or format'
 complete -c cbmdisk -n "$after convert" -l error-bytes -d 'Add error bytes even if no block is bad'
 complete -c cbmdisk -n "$after convert" -s f -l force -d 'Overwrite the target'
-complete -c cbmdisk -n "$after thumbnail" -s s -l size -x -d 'Length of a side, in pixels'

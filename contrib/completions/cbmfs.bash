@@ -62,7 +62,7 @@ _cbmfs() {
     [[ $previous != --color || ${COMP_WORDS[COMP_CWORD]} == = ]] || previous='' # it may stand alone
     [[ $previous != = ]] || previous=${COMP_WORDS[COMP_CWORD - 2]}
     for ((i = COMP_CWORD - 1; i > 0; i--)); do
-        [[ ${COMP_WORDS[i]} != @(ls|dir|cat|cp|mv|rm|mkdir|dos|grep|convert|keep|thumbnail) ]] || verb=${COMP_WORDS[i]}
+        [[ ${COMP_WORDS[i]} != @(ls|dir|cat|cp|mv|rm|mkdir|dos|grep|convert|keep) ]] || verb=${COMP_WORDS[i]}
     done
     case "$command $previous" in
     'cbmfs -o' | 'cbmdisk -o')
@@ -84,18 +84,17 @@ _cbmfs() {
             fsck*) words='-n -p -y --recover --validate --version' ;;
             *' ') words='--version' ;;
             *' ls') words='-l -R -a -p --all --recursive --json --sum' ;;
-            *' dir') words='--lower --color=' ;;
+            *' dir') words='--lower --color= --thumbnail= --size=' ;;
             *' cp') words='-r -f --recursive --force --at=' ;;
             *' mv') words='-f --force' ;;
             *' rm') words='-r -f --recursive --force' ;;
             *' grep') words='-i -l -F --ignore-case --files-with-matches --fixed-strings' ;;
             *' convert') words='-t -f --model --error-bytes --force' ;;
-            *' thumbnail') words='-s --size=' ;;
             esac
             [[ $command != cbmdisk ]] || words+=' -o'
             words+=' --help'
         elif [[ $command == cbmdisk && -z $verb ]]; then
-            words='ls dir cat cp mv rm mkdir dos grep convert keep thumbnail'
+            words='ls dir cat cp mv rm mkdir dos grep convert keep'
         else
             [[ $command != cbmdisk ]] || _cbmdisk_paths
             return 0

@@ -10,7 +10,7 @@ enum { LEAST_THUMBNAIL = 16, USUAL_THUMBNAIL = 256, MOST_THUMBNAIL = 1024 };
 int draw_directory(struct volume *volume, struct bytes *out);
 int draw_directory_lower(struct volume *volume, struct bytes *out);
 
-/* The start of that listing, as a square of `size` pixels. */
+/* The start of that listing, as a square of `size` pixels. The volume's options choose the set. */
 int draw_thumbnail(struct volume *volume, uint32_t size, struct bytes *out);
 
 /* The tracks as rings of sectors, coloured by use, with a legend. The format must have `blocks`. */

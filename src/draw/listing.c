@@ -175,7 +175,7 @@ int draw_thumbnail(struct volume *volume, uint32_t size, struct bytes *out)
                         .height = THUMBNAIL_DOTS,
                         .border = THUMBNAIL_BORDER,
                         .size = size};
-    fill_page(&page, volume, false);
+    fill_page(&page, volume, volume->options.lower);
     const struct raster raster = {size, size, .draw_row = draw_thumbnail_row, .context = &page};
     const int result = raster_to_png(&raster, out);
     free(page.rows);

@@ -1,4 +1,4 @@
-"""The pictures in .cbmfs/, and cbmdisk thumbnail."""
+"""The pictures in .cbmfs/, and cbmdisk dir --thumbnail."""
 
 import os
 from collections import Counter
@@ -25,6 +25,10 @@ def listing(disk, name="directory.png", **arguments):
     return Screen(cat(disk / ".cbmfs" / name), **arguments)
 
 
+def thumbnail(disk, target):
+    return ["dir", "--thumbnail", target, disk]
+
+
 def where(test):
     return {place for place in CELL if test(*place)}
 
@@ -33,7 +37,7 @@ def test_without_libpng_there_is_a_clear_error(image, tmp_path, monkeypatch):
     (tmp_path / "libpng16.so.16").touch()
     monkeypatch.setenv("LD_LIBRARY_PATH", str(tmp_path))
     assert_refused(["cat", image / ".cbmfs/bam.png"], "bam.png", "install libpng")
-    assert_refused(["thumbnail", image, tmp_path / "out.png"], "install libpng")
+    assert_refused(thumbnail(image, tmp_path / "out.png"), "install libpng")
     assert not (tmp_path / "out.png").exists()
     assert "directory.png" in cbmdisk("ls", "-l", image / ".cbmfs")
 
@@ -199,20 +203,22 @@ def test_each_sector_of_a_hard_disk_can_be_seen(tmp_path):
 @needs_libpng
 def test_a_thumbnail_is_the_start_of_the_listing_at_any_size(image, tmp_path):
     whole, out = listing(with_names(image, *(b"%d" % number for number in range(50)))), tmp_path / "out"
-    cbmdisk("thumbnail", image, out)
+    cbmdisk(*thumbnail(image, out))
     small = Screen(out.read_bytes(), scale=1, border=8)
     assert (small.picture.width, small.picture.height, small.picture[0, 0]) == (256, 256, LIGHT_BLUE)
     assert all(small.shapes(row) == whole.shapes(row) for row in (0, 1, 29))
+    cbmdisk(*thumbnail(image, out), "--lower")
+    assert Screen(out.read_bytes(), scale=1, border=8).shapes(0) == listing(image, "directory-lower.png").shapes(0)
 
-    cbmdisk("thumbnail", "-s", "128", image, out)
+    cbmdisk(*thumbnail(image, out), "--size", "128")
     half = Picture(out.read_bytes())
     for x, y in [(x, y) for x in range(128) for y in range(12)]:
         dots = [small.picture[2 * x + i, 2 * y + j] for i in (0, 1) for j in (0, 1)]
         assert half[x, y] == tuple(sum(channel) // 4 for channel in zip(*dots))
     for size in 16, 300:
-        cbmdisk("thumbnail", f"--size={size}", image, out)
+        cbmdisk(*thumbnail(image, out), f"--size={size}")
         assert Picture(out.read_bytes()).height == size
-    cbmdisk("thumbnail", "-s", "5000", image, out)
+    cbmdisk(*thumbnail(image, out), "--size", "5000")
     assert out.read_bytes()[16:24] == (1024).to_bytes(4, "big") * 2
 
 
@@ -221,13 +227,13 @@ def test_a_thumbnail_is_the_start_of_the_listing_at_any_size(image, tmp_path):
 def test_a_thumbnail_needs_no_name_and_writes_nothing_else(tmp_path, suffix):
     image = mkfs(tmp_path / f"a.{suffix}")
     put(image / "a", b"x")
-    cbmdisk("thumbnail", image, tmp_path / "named")
+    cbmdisk(*thumbnail(image, tmp_path / "named"))
     image = image.rename(tmp_path / "input")
     image.chmod(0o444)
     (tmp_path / "out").touch()
     (home := tmp_path / "home").mkdir()
     before = image.read_bytes(), (tmp_path / "out").stat().st_ino
-    cbmdisk("thumbnail", image, tmp_path / "out", env={"PATH": os.environ["PATH"], "HOME": str(home)})
+    cbmdisk(*thumbnail(image, tmp_path / "out"), env={"PATH": os.environ["PATH"], "HOME": str(home)})
     assert (tmp_path / "out").read_bytes() == (tmp_path / "named").read_bytes()
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["home", "input", "named", "out"]
     assert (image.read_bytes(), (tmp_path / "out").stat().st_ino) == before
@@ -237,12 +243,13 @@ def test_a_thumbnail_needs_no_name_and_writes_nothing_else(tmp_path, suffix):
 def test_thumbnail_refuses(image, tmp_path):
     other, out = mkfs(tmp_path / "other.d64"), tmp_path / "out.png"
     (tmp_path / "junk").write_text("no disk")
-    assert_refused(["thumbnail", image, other], "other.d64", "no PNG", unchanged=[other])
-    assert_refused(["thumbnail", tmp_path / "junk", out], "junk")
-    assert_refused(["thumbnail", image, tmp_path / "none/out.png"], "none/out.png", "No such")
-    assert_refused(["thumbnail", image, "/dev/full"], "No space")
-    assert_refused(["thumbnail", "-s", "15", image, out], "--size")
-    assert_refused(["thumbnail", image], "give a disk and a PNG")
+    assert_refused(thumbnail(image, other), "other.d64", "no PNG", unchanged=[other])
+    assert_refused(thumbnail(tmp_path / "junk", out), "junk")
+    assert_refused(thumbnail(image, tmp_path / "none/out.png"), "none/out.png", "No such")
+    assert_refused(thumbnail(image, "/dev/full"), "No space")
+    assert_refused([*thumbnail(image, out), "--size=15"], "--size")
+    assert_refused([*thumbnail(image, out), other], "one disk")
+    assert_refused(["dir", "--size=64", image], "needs --thumbnail")
     assert not out.exists()
 
 

@@ -1,6 +1,7 @@
 /* cbmdisk cat, and cbmdisk dir, which prints .cbmfs/directory. */
 #include "command.h"
 #include "operands.h"
+#include "thumbnail.h"
 
 #include "cbmfs/log.h"
 
@@ -62,16 +63,30 @@ static bool wants_color(const char *when)
 
 static int run_dir(int argc, char **argv)
 {
-    enum { LOWER = 256, COLOR };
-    static const struct option names[] = {
-        {"lower", no_argument, NULL, LOWER}, {"color", optional_argument, NULL, COLOR}, {0}};
+    enum { LOWER = 256, COLOR, THUMBNAIL, SIZE };
+    static const struct option names[] = {{"lower", no_argument, NULL, LOWER},
+                                          {"color", optional_argument, NULL, COLOR},
+                                          {"thumbnail", required_argument, NULL, THUMBNAIL},
+                                          {"size", required_argument, NULL, SIZE},
+                                          {0}};
+    const char *thumbnail = NULL, *size = NULL;
     call_options.volume.color = wants_color("auto");
     for (int option; (option = next_option(argc, argv, "", names)) != -1;) {
         if (option == LOWER)
             call_options.volume.lower = true;
+        else if (option == THUMBNAIL)
+            thumbnail = optarg;
+        else if (option == SIZE)
+            size = optarg;
         else
             call_options.volume.color = wants_color(optarg);
     }
+    if (size && !thumbnail)
+        usage_error("--size needs --thumbnail");
+    if (thumbnail && argc - optind != 1)
+        usage_error("--thumbnail takes one disk");
+    if (thumbnail)
+        return !write_thumbnail(argv[optind], size, thumbnail);
     struct names paths = expand_operands(argv + optind, argc - optind, FOR_READING);
     bool well = true;
     for (size_t i = 0; i < paths.count; i++)
@@ -90,12 +105,14 @@ const struct command cat_command = {
 
 const struct command dir_command = {
     .name = "dir",
-    .operands = "[--lower] [--color=WHEN] DISK...",
+    .operands = "[--lower] [--color=WHEN] [--thumbnail=PNG [--size=PIXELS]] DISK...",
     .summary = "show a directory as the machine does",
     .help = "Show each disk's directory as LIST or CATALOG does.\n"
             "\n"
             "  --lower                use the character set with small letters\n"
             "  --color=WHEN           colours and reverse video: always, never, or auto for\n"
-            "                         a terminal, which is the default\n",
+            "                         a terminal, which is the default\n"
+            "  --thumbnail=PNG        draw the start of one directory into this file instead\n"
+            "  --size=PIXELS          of that square picture: 16 to 1024, by default 256\n",
     .run = run_dir,
 };

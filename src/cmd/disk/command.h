@@ -17,8 +17,7 @@ struct command {
 };
 
 extern const struct command ls_command, dir_command, cat_command, cp_command, mv_command,
-    rm_command, mkdir_command, dos_command, grep_command, convert_command, keep_command,
-    thumbnail_command;
+    rm_command, mkdir_command, dos_command, grep_command, convert_command, keep_command;
 
 /* Does what `cbmdisk cat` does for one path, and returns whether all went well. */
 bool print_file(const char *path);

@@ -15,9 +15,8 @@
 #include <unistd.h>
 
 static const struct command *const commands[] = {
-    &ls_command,   &dir_command,     &cat_command,   &cp_command,
-    &mv_command,   &rm_command,      &mkdir_command, &dos_command,
-    &grep_command, &convert_command, &keep_command,  &thumbnail_command,
+    &ls_command,    &dir_command, &cat_command,  &cp_command,      &mv_command,   &rm_command,
+    &mkdir_command, &dos_command, &grep_command, &convert_command, &keep_command,
 };
 
 static const char OPTIONS_HELP[] =
@@ -54,7 +53,7 @@ static _Noreturn void print_help(void)
         puts("Usage: cbmdisk COMMAND [-o OPTION,...] ARGUMENT...\n"
              "Work on the files in Commodore and Apple DOS disk images, without a mount.\n");
         for (size_t i = 0; i < COUNT_OF(commands); i++)
-            printf("  %-9s %s\n", commands[i]->name, commands[i]->summary);
+            printf("  %-8s %s\n", commands[i]->name, commands[i]->summary);
         puts("\n'cbmdisk COMMAND --help' has each command's arguments. All take these options:");
     }
     fputs(OPTIONS_HELP, stdout);

@@ -1,4 +1,5 @@
-/* cbmdisk thumbnail, which file managers run. */
+#include "thumbnail.h"
+
 #include "command.h"
 #include "place.h"
 
@@ -8,7 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-/* With the operands mixed up, or two images given, the target would be a disk. */
+/* With the two names mixed up, the target would be a disk. */
 static int check_target(const char *path)
 {
     static const char SIGNATURE[] = "\x89PNG";
@@ -39,6 +40,8 @@ static int write_target(const char *path, const struct bytes *png)
 
 static uint32_t parse_size(const char *text)
 {
+    if (!text)
+        return USUAL_THUMBNAIL;
     char *end;
     const long size = strtol(text, &end, 10);
     if (*end || size < LEAST_THUMBNAIL)
@@ -46,15 +49,9 @@ static uint32_t parse_size(const char *text)
     return size < MOST_THUMBNAIL ? (uint32_t)size : MOST_THUMBNAIL;
 }
 
-static int run(int argc, char **argv)
+bool write_thumbnail(const char *path, const char *size_text, const char *target)
 {
-    static const struct option names[] = {{"size", required_argument, NULL, 's'}, {0}};
-    uint32_t size = USUAL_THUMBNAIL;
-    while (next_option(argc, argv, "s:", names) != -1)
-        size = parse_size(optarg);
-    if (argc - optind != 2)
-        usage_error("give a disk and a PNG file");
-    const char *path = argv[optind], *target = argv[optind + 1];
+    const uint32_t size = parse_size(size_text);
     struct place disk;
     struct bytes png = {0};
     const bool well = check_result(path, place_find_disk(path, FOR_READING, &disk)) &&
@@ -63,15 +60,5 @@ static int run(int argc, char **argv)
                       check_result(target, write_target(target, &png));
     bytes_free(&png);
     place_free(&disk);
-    return !well;
+    return well;
 }
-
-const struct command thumbnail_command = {
-    .name = "thumbnail",
-    .operands = "[-s PIXELS] DISK PNG",
-    .summary = "draw a small picture of a directory",
-    .help = "Draw the start of a disk's directory in a square, as file managers ask for it.\n"
-            "\n"
-            "  -s, --size=PIXELS      the length of a side: from 16 to 1024, by default 256\n",
-    .run = run,
-};
