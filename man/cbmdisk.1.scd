@@ -20,7 +20,8 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 
 # DESCRIPTION
 
-A path runs through an image or a zip as through a folder, as in
+A path runs through an image, a zip, or a T64, P00 or Lynx file
+as through a folder, as in
 _old.zip/side1.d64/game.prg_. The formats, the names and the _.cbmfs_ folder are
 those of *cbmfs*(1), but no FUSE is needed, and there are no rules for the helper
 files of editors.

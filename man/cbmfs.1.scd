@@ -41,6 +41,9 @@ in it appears as a folder, and other files pass through read-only.
 	Read-only, or writable. An image is writable by default, and a collection is
 	not.
 
+*archives*
+	In a folder or a zip, show T64, P00 and Lynx files as read-only folders too.
+
 *text*
 	Show text files and BASIC programs as UTF-8, in place of the raw files.
 
@@ -171,6 +174,8 @@ Each folder of a disk has this one too. It is not listed.
 :  each block; writable
 |  deleted/
 :  scratched files that are intact; move one out to restore it
+|  archives/
+:  the archives and ZipCode sets that lie in this folder, as folders; read-only
 |  history/
 :  earlier states of the disk, named by their time; read-only
 |  text/

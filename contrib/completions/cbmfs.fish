@@ -9,6 +9,7 @@ function __cbmfs_options
         history= 'Earlier states to keep' \
         interleave= 'Sectors between the blocks of a file' \
         partition_tracks= 'Size of a new folder on a D81' \
+        archives 'Open T64, P00 and Lynx files in a collection' \
         show_cbmfs 'List the folder .cbmfs' \
         notify 'Show refusals and notes on the desktop' \
         uid= 'Owner of the files' \

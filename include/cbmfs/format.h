@@ -38,7 +38,7 @@ struct format {
     size_t (*largest)(const uint8_t *start);
 };
 
-extern const struct format cbm_format, cmd_format, apple_format;
+extern const struct format cbm_format, cmd_format, apple_format, archive_format;
 
 /* All formats, and then NULL. */
 extern const struct format *const formats[];

@@ -9,15 +9,22 @@ struct sampled {
     int (*read)(const void *context, size_t offset, size_t size, struct bytes *out);
     const void *context;
     uint64_t unpacked; /* grows by the bytes that a guess has had to unpack */
+    bool archives;     /* an archive, such as a T64, counts as an image */
 };
 
 /* False if the file is surely no image, plain or gzipped, or cannot be read. */
 bool may_be_image(struct sampled *file);
 
-/* Fails unless these bytes are an image. */
+/* Whether a file with this start, of SECTOR_SIZE bytes or more, may be an archive. */
+bool may_be_archive(struct span start);
+
+/* Fails unless these bytes are a disk image. */
 int check_image(struct span file);
 
-/* Fails as opening the file would, but reads only what it must. 0 if it can be opened. */
+/*
+ * Fails as opening the file would, but reads only what it must. 0 if it can be opened. ENOTSUP,
+ * with what it is, for an archive that does not count.
+ */
 int why_no_image(struct sampled *file);
 
 /* The read() of a host file, whose `context` points to its descriptor. */
@@ -33,5 +40,8 @@ bool is_image_size(uint64_t size);
 /* Contents decide what is an image. The name only decides whether a failure is reported. */
 bool is_named_as_image(const char *path);
 
-/* The same for the disks, tapes and archives that no format opens: these get a note. */
+/* The same for an archive that a format opens. Other small members of a zip are not looked at. */
+bool is_named_as_archive(const char *path);
+
+/* The same for all other disks, tapes and archives too. If one is not opened, it gets a note. */
 bool is_named_as_known(const char *path);

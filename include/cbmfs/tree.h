@@ -28,6 +28,7 @@ struct tree_options {
     bool text;         /* text views stand in place of the raw files */
     bool shared;       /* other users may enter */
     bool editor_rules; /* the files of editors and desktops are host-only: see host_names.h */
+    bool archives;     /* a collection shows archives as folders too */
     bool lists_dot_cbmfs;
     bool batch;      /* see tree_commit() */
     bool times;      /* files' times outlast the tree: see times.h */

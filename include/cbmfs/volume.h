@@ -118,6 +118,7 @@ struct volume_options {
     bool fold;                /* new names get the letters that the machine shows at power-on */
     bool lower;               /* REPORT_DIRECTORY uses the character set with small letters */
     bool color;               /* it has a terminal's codes for colours and reverse video */
+    const char *file_name;    /* a P00's type is in it; may be NULL, or must outlast the volume */
 };
 
 /* What fsck needs to know of an entry, to compare it before and after repairs. */
@@ -334,6 +335,7 @@ struct volume {
     const char *read_only;     /* why the DOS will not write here, in words; NULL if it will */
     const char *foreign;       /* what the disk is, if not this DOS's: "a CP/M disk"; else NULL */
     bool soft_protected;       /* only the DOS version byte makes it `read_only` */
+    bool is_archive;           /* it is no disk, so it is not opened in every place */
     bool has_folders;          /* the DOS can make them on this disk */
     struct shown shown;        /* lent by the tree, for a report or a command to use its names */
     uint64_t generation;       /* the image's, at the last reload() */

@@ -8,6 +8,7 @@
 enum { ZIP_MAGIC_SIZE = 4, ZIP_MEMBER_LIMIT = 65535, ZIP_DEPTH_LIMIT = 32 };
 enum { ZIP_SIZE_LIMIT = 64 << 20 }; /* of one unpacked member */
 
+struct image;
 struct zip;
 
 /*
@@ -38,6 +39,15 @@ void zip_close(struct zip *zip);
 size_t zip_count(const struct zip *zip);
 const struct zip_member *zip_member(const struct zip *zip, size_t index);
 
+/* The members in the order of strcmp(); NULL past the last. */
+const struct zip_member *zip_sorted(const struct zip *zip, size_t place);
+
+/* The first such place whose path does not sort before `path`. */
+size_t zip_place_of(const struct zip *zip, const char *path);
+
+/* NULL if no member has this path. */
+const struct zip_member *zip_find(const struct zip *zip, const char *path);
+
 /*
  * Replaces `out` with a member's contents, or empties it on failure. EFBIG past ZIP_SIZE_LIMIT,
  * whatever size was claimed. No other member is read, so the order of calls does not matter.
@@ -51,3 +61,10 @@ int zip_unpack(const struct zip *zip, size_t index, struct bytes *out);
  */
 int zip_unpack_part(int file, const struct zip_member *member, size_t offset, size_t size,
                     struct bytes *out);
+
+/* Whether a member's name and size are those of a part of a ZipCode set. */
+bool zip_may_be_part(const struct zip_member *member);
+
+/* Opens the set of such a member, from the parts beside it. A bare -ENOENT if it is no part. */
+int zip_open_set(const struct zip *zip, int file, const struct zip_member *member,
+                 struct image **out);

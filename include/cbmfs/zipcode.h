@@ -27,3 +27,12 @@ bool zipcode_same_set(const char *a, const char *b);
  * EMEDIUMTYPE if there is no whole sector.
  */
 int image_from_zipcode(const struct span parts[ZIPCODE_PARTS], struct image **out);
+
+/* The same, as if part `number` had been opened: it must be there, and is the image_file(). */
+int image_from_part(const struct span parts[ZIPCODE_PARTS], unsigned number, struct image **out);
+
+/* Whether an image was opened by one of its parts. */
+bool image_is_set(const struct image *image);
+
+/* The name of such an image's part in its host folder; NULL if there is none. */
+const char *image_part_name(const struct image *image, unsigned number);

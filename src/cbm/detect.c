@@ -37,7 +37,7 @@ static bool is_rough_size(const struct drive *drive, uint64_t size)
 }
 
 /* A label or a protection may have changed one of a floppy's three signs. */
-static bool has_header(const struct drive *drive, struct span contents)
+bool detect_has_header(const struct drive *drive, struct span contents)
 {
     if (drive->layout->starts_image)
         return drive->layout->starts_image(drive, contents.data);
@@ -52,7 +52,7 @@ static bool has_header(const struct drive *drive, struct span contents)
 /* The last track of such an image, or 0. As its size says little, its header must be right. */
 static uint8_t rough_tracks(const struct drive *drive, struct span contents)
 {
-    if (!is_rough_size(drive, contents.size) || !has_header(drive, contents))
+    if (!is_rough_size(drive, contents.size) || !detect_has_header(drive, contents))
         return 0;
     const uint8_t fewest = drive->fewest_tracks ? drive->fewest_tracks : drive->last_track;
     for (uint8_t last = fewest; last <= drive->most_tracks; last++)

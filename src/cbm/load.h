@@ -4,6 +4,7 @@
 #include "directory.h"
 
 extern const struct volume_ops cbm_ops;
+extern const struct text_ops cbm_text_ops;
 
 /* A disk and its root directory, which are yet to be loaded. Closing the root frees both. */
 struct directory *cbm_new(struct image *image, const struct volume_options *options,

@@ -118,7 +118,7 @@ static const struct write_ops write_ops = {
     .copy_entry = cbm_copy_entry,
 };
 
-static const struct text_ops text_ops = {
+const struct text_ops cbm_text_ops = {
     .to_text = to_text,
     .from_text = from_text,
     .kind = text_kind,
@@ -167,7 +167,7 @@ const struct volume_ops cbm_ops = {
     .read = cbm_read,
     .enter = cbm_enter,
     .writing = &write_ops,
-    .text = &text_ops,
+    .text = &cbm_text_ops,
     .utility = &cbm_utility_ops,
     .wrappers = &cbm_wrapper_ops,
     .deleted = &deleted_ops,

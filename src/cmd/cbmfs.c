@@ -26,6 +26,7 @@ static const char HELP[] =
     "\n"
     "  -o ro                  never write to the image\n"
     "  -o rw                  let the images in a folder be written\n"
+    "  -o archives            in a folder or zip, open T64, P00 and Lynx files too\n"
     "  -o text                show text and BASIC files as UTF-8\n"
     "  -o fold                store new names in plain letters, whatever their case\n"
     "  -o salvage             read damaged files as far as they go\n"

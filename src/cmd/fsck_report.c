@@ -54,12 +54,15 @@ static void print_summary(const char *path, struct volume *volume, const struct 
     uint32_t files = 0;
     struct space space;
     volume_ready(volume)->list(volume, count_entry, &files);
-    volume->ops->blocks->space(volume, &space);
 
     const uint32_t repairs = check->found[FINDING_REPAIRED], faults = check->found[FINDING_FAULT];
     struct bytes line = {0};
-    bytes_printf(&line, "%s, %u file%s, %u of %u blocks free: ", volume->format, files,
-                 plural(files), space.free_blocks, space.blocks);
+    bytes_printf(&line, "%s, %u file%s", volume->format, files, plural(files));
+    if (volume->ops->blocks) {
+        volume->ops->blocks->space(volume, &space);
+        bytes_printf(&line, ", %u of %u blocks free", space.free_blocks, space.blocks);
+    }
+    bytes_puts(&line, ": ");
     if (repairs > 0)
         bytes_printf(&line, "%u repair%s made, ", repairs, plural(repairs));
     if (faults > 0)

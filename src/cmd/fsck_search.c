@@ -20,7 +20,11 @@ static void check_opened(struct fsck *fsck, const char *path, bool found, int re
         return;
     }
     if (result == 0)
-        result = volume_open(image, &(struct volume_options){0}, &volume);
+        result = volume_open(image, &(struct volume_options){.file_name = path}, &volume);
+    if (result == 0 && found && volume->is_archive) {
+        result = fail(EMEDIUMTYPE, "it is a %s; name it to check its files", volume->format);
+        volume_close(volume);
+    }
     if (result == 0) {
         fsck_check(fsck, path, volume, found && image_read_only(image));
         return;
@@ -33,7 +37,7 @@ static void check_opened(struct fsck *fsck, const char *path, bool found, int re
 }
 
 static void check_member(struct fsck *fsck, const char *zip_path, const struct zip *zip,
-                         size_t index)
+                         int zip_file, size_t index)
 {
     const struct zip_member *member = zip_member(zip, index);
     char *path = string_format("%s/%s", zip_path, member->path);
@@ -41,7 +45,8 @@ static void check_member(struct fsck *fsck, const char *zip_path, const struct z
     struct image *image = NULL;
     int result =
         member->refusal ? fail(EMEDIUMTYPE, "%s", member->refusal) : zip_unpack(zip, index, &file);
-    if (result == 0)
+    if (result == 0 &&
+        !(zip_may_be_part(member) && zip_open_set(zip, zip_file, member, &image) == 0))
         result = image_from_memory(span_of(&file), IMAGE_READ, &image);
     bytes_free(&file);
     check_opened(fsck, path, true, result, image);
@@ -60,7 +65,7 @@ static bool check_zip(struct fsck *fsck, const char *path)
     struct zip *zip = NULL;
     if (is_zip && zip_open(file, &zip) == 0) {
         for (size_t i = 0; i < zip_count(zip); i++)
-            check_member(fsck, path, zip, i);
+            check_member(fsck, path, zip, file, i);
         zip_close(zip);
     } else if (is_zip) {
         fsck_fail(fsck, path);

@@ -36,20 +36,21 @@ char *new_image_extension(const char *path)
     return lowered(extension);
 }
 
-static bool is_model(const char *model)
+static int check_model(const char *model)
 {
     struct bytes fresh = {0};
     const int result = volume_mkfs(&(struct mkfs_request){.model = model}, &fresh);
     bytes_free(&fresh);
-    return result == 0;
+    return result;
 }
 
 char *new_image_model(const char *path, const char *given)
 {
     char *extension = new_image_extension(path);
     char *model = lowered(string_copy(given ? given : extension));
-    const bool usable = is_model(model);
-    if (!usable && given)
+    const int result = check_model(model);
+    const bool usable = result == 0;
+    if (!usable && (given || result != -ENODEV))
         cli_failure(path);
     else if (!usable)
         log_line("%s: the name does not tell the format; end it in .d64, .d81 or the like, or "

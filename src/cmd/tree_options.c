@@ -35,6 +35,8 @@ static int add_option(struct tree_options *tree, const char *option, option_take
         tree->access = TREE_WRITABLE;
     else if (strcmp(option, "text") == 0)
         tree->text = true;
+    else if (strcmp(option, "archives") == 0)
+        tree->archives = true;
     else if (strcmp(option, "fold") == 0)
         tree->volume.fold = true;
     else if (strcmp(option, "salvage") == 0)

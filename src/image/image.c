@@ -86,6 +86,30 @@ int image_from_zipcode(const struct span parts[ZIPCODE_PARTS], struct image **ou
     return result;
 }
 
+int image_from_part(const struct span parts[ZIPCODE_PARTS], unsigned number, struct image **out)
+{
+    static const char *const NAMES[ZIPCODE_PARTS] = {"1!", "2!", "3!", "4!", "5!"};
+    const int result = image_from_zipcode(parts, out);
+    if (result < 0)
+        return result;
+    struct zipcode_set *set = (*out)->loaded.set = allocate(1, sizeof *set);
+    set->name = NAMES[number - 1];
+    for (size_t i = 0; i < ZIPCODE_PARTS; i++)
+        bytes_append(&set->parts[i], parts[i].data, parts[i].size);
+    bytes_append(&(*out)->loaded.file.packed, parts[number - 1].data, parts[number - 1].size);
+    return 0;
+}
+
+bool image_is_set(const struct image *image)
+{
+    return image->loaded.set;
+}
+
+const char *image_part_name(const struct image *image, unsigned number)
+{
+    return image->loaded.set ? image->loaded.set->names[number - 1] : NULL;
+}
+
 static void loaded_free(struct loaded *loaded)
 {
     decoded_file_free(&loaded->file);
@@ -328,7 +352,7 @@ bool image_changed(struct image *image, bool thorough)
 {
     assert(image->depth == 0);
     const struct loaded *loaded = &image->loaded;
-    if ((loaded->set && zipcode_set_changed(loaded->set)) ||
+    if ((image->store && loaded->set && zipcode_set_changed(loaded->set)) ||
         (loaded->large && !lazy_is_intact(loaded->large)))
         store_mark_stale(image->store);
     return image->store && store_changed(image->store, image_file(image), thorough);

@@ -11,6 +11,7 @@ sources += files(
   'core/node.c',
   'core/pages.c',
   'core/rights.c',
+  'dot_cbmfs/archives.c',
   'dot_cbmfs/control.c',
   'dot_cbmfs/deleted.c',
   'dot_cbmfs/history.c',

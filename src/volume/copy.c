@@ -43,6 +43,18 @@ static bool are_akin(const struct copy *copy)
     return copy->target->ops == copy->source->ops;
 }
 
+/* An archive's label has no ID, and may be empty or too long for a disk. */
+static int copy_title(const struct copy *copy, struct bytes *label)
+{
+    const size_t whole = strcspn(bytes_string(label), ",");
+    for (bytes_resize(label, whole); label->size > 0; bytes_resize(label, label->size - 1))
+        if (volume_set_label(copy->target, bytes_string(label)) == 0)
+            break;
+    if (label->size < whole)
+        bytes_puts(&copy->conversion->losses, "the end of the label is left out: it is too long\n");
+    return 0;
+}
+
 static int copy_label(const struct copy *copy)
 {
     struct volume *target = copy->target, *source = copy->source;
@@ -57,7 +69,8 @@ static int copy_label(const struct copy *copy)
     struct bytes label = {0};
     source->ops->reports->report(source, REPORT_LABEL, &label);
     bytes_resize(&label, strcspn(bytes_string(&label), "\n"));
-    const int result = volume_set_label(target, bytes_string(&label));
+    const int result = source->is_archive ? copy_title(copy, &label)
+                                          : volume_set_label(target, bytes_string(&label));
     bytes_free(&label);
     return result;
 }
@@ -66,8 +79,11 @@ static int read_and_save(const struct copy *copy, const struct item *item)
 {
     struct bytes data = {0};
     int result = copy->source->ops->read(copy->source, item->listed.slot, VIEW_RAW, &data);
-    const struct save save = {NO_SLOT, item->listed.name, VIEW_RAW, .locked = item->locked,
-                              .data = span_of(&data)};
+    const struct name *name = &item->listed.name;
+    /* Whole records are kept as they are, and the rest is padded as by DOS. */
+    const bool exact = name->detail > 0 && data.size > 0 && data.size % name->detail == 0;
+    const struct save save = {
+        NO_SLOT, *name, VIEW_RAW, .locked = item->locked, .data = span_of(&data), .exact = exact};
     if (result == 0)
         result = volume_save(copy->target, &save, &(slot_t){NO_SLOT});
     bytes_free(&data);

@@ -5,7 +5,8 @@
 
 #include <errno.h>
 
-const struct format *const formats[] = {&cbm_format, &cmd_format, &apple_format, NULL};
+const struct format *const formats[] = {&cbm_format, &cmd_format, &apple_format, &archive_format,
+                                        NULL};
 
 int volume_open(struct image *image, const struct volume_options *options, struct volume **out)
 {

@@ -26,9 +26,14 @@ bool is_image_size(uint64_t size)
 static bool fits_a_format(uint64_t size, struct span start)
 {
     for (size_t i = 0; formats[i]; i++)
-        if (formats[i]->may_be && formats[i]->may_be(size, start))
+        if (formats[i] != &archive_format && formats[i]->may_be && formats[i]->may_be(size, start))
             return true;
     return false;
+}
+
+bool may_be_archive(struct span start)
+{
+    return archive_format.may_be(start.size, start);
 }
 
 static size_t largest_image(const uint8_t *start)
@@ -105,7 +110,8 @@ static bool may_hold_image(struct sampled *file)
     if (found.size > usual && largest_image(found.start) > usual)
         found = measure(file, largest_image(found.start));
     const struct span start = {found.start, MIN(found.size, SECTOR_SIZE)};
-    return found.ran_out || may_be_plain_image(found.size, start);
+    return found.ran_out || may_be_plain_image(found.size, start) ||
+           (file->archives && may_be_archive(start));
 }
 
 bool may_be_image(struct sampled *file)
@@ -115,21 +121,29 @@ bool may_be_image(struct sampled *file)
     if (may && gzip_matches(span_of(&start)) && file->size >= CLAIM_SIZE)
         may = may_hold_image(file);
     else if (may)
-        may = is_image_size(file->size) && may_be_plain_image(file->size, span_of(&start));
+        may = (is_image_size(file->size) && may_be_plain_image(file->size, span_of(&start))) ||
+              (file->archives && may_be_archive(span_of(&start)));
     bytes_free(&start);
     return may;
 }
 
-int check_image(struct span file)
+static int try_to_open(struct span file, bool archives)
 {
     struct image *image = NULL;
     struct volume *volume = NULL;
     int result = image_from_memory(file, IMAGE_READ, &image);
     if (result == 0)
         result = volume_open(image, &(struct volume_options){0}, &volume);
+    if (result == 0 && volume->is_archive && !archives)
+        result = fail(ENOTSUP, "it is a %s", volume->format);
     volume_close(volume);
     image_close(image);
     return result;
+}
+
+int check_image(struct span file)
+{
+    return try_to_open(file, false);
 }
 
 /* Only its start is unpacked. */
@@ -144,11 +158,13 @@ static int refuse_gzip(struct sampled *file)
 int why_no_image(struct sampled *file)
 {
     struct bytes data = {0};
-    const bool may_be = may_be_image(file);
+    struct sampled any = *file;
+    any.archives = true;
+    const bool may_be = may_be_image(&any);
     const size_t size = may_be ? (size_t)MIN(file->size, IMAGE_SIZE_LIMIT) : SECTOR_SIZE;
     int result = file->read(file->context, 0, size, &data);
     if (result == 0 && may_be)
-        result = check_image(span_of(&data));
+        result = try_to_open(span_of(&data), file->archives);
     else if (result == 0 && gzip_matches(span_of(&data)))
         result = refuse_gzip(file);
     else if (result == 0)
@@ -199,6 +215,12 @@ bool is_named_as_image(const char *path)
 {
     static const char *const PATTERNS[] = {
         "[dg][0-9][0-9]", "x64", "dsk", "[dp]o", "2mg", "nib", "woz"};
+    return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
+}
+
+bool is_named_as_archive(const char *path)
+{
+    static const char *const PATTERNS[] = {"t64", "[psur][0-9][0-9]", "lnx", "lynx"};
     return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
 }
 

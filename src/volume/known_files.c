@@ -59,11 +59,6 @@ static bool is_one_of(uint8_t byte, const char *bytes)
     return byte != 0 && strchr(bytes, byte);
 }
 
-static bool is_t64(const struct probe *probe)
-{
-    return has_text(probe, 32, "tape");
-}
-
 /* The line that names Lynx starts with a blank and a count, and may follow a BASIC program. */
 static bool is_lynx(const struct probe *probe)
 {
@@ -164,11 +159,9 @@ static const struct {
 } KNOWN[] = {
     /* clang-format off */
     {"a TAP recording of a tape", EMULATOR, .marks = {AT(0, "C?" "?-TAPE-RAW")}},
-    {"a PC64 file (P00)", ONE_FILE, .marks = {AT(0, "C64File\0")}},
     {"a cartridge (CRT)", EMULATOR, .marks = {AT(0, "C64 CARTRIDGE")}},
     {"a cartridge (CRT)", EMULATOR, .marks = {AT(4, " CARTRIDGE")}},
     {"a cartridge (CRT)", EMULATOR, .marks = {AT(5, " CARTRIDGE")}},
-    {"a T64 tape archive", CBMCONVERT, {AT(0, "C64")}, is_t64},
     {"a tapecart image (TCRT)", EMULATOR, .marks = {AT(0, "tapecartImage")}},
     {"a SID tune", "play it with a SID player", .marks = {AT(0, "?SID\0")}},
     {"a VICE snapshot", EMULATOR, .marks = {AT(0, "VICE Snapshot File")}},
@@ -227,7 +220,7 @@ static const struct {
     {"a web page", DOWNLOAD, .test = is_web_page},
     {"BinSCII text", CIDERPRESS, .test = is_binscii},
     {"BinHex text", UNPACK, .test = is_binhex},
-    {"a Lynx archive", CBMCONVERT, .test = is_lynx},
+    {"a Lynx archive with a damaged start", "get a whole copy", .test = is_lynx},
 
     /* These lie far into the file, which may have to be unpacked to get there. */
     {"a CD image (ISO)", OTHER, .marks = {AT(0x8001, "CD001")}},

@@ -1,4 +1,5 @@
 sources += files(
+  'check_files.c',
   'convert.c',
   'copy.c',
   'formats.c',

@@ -5,6 +5,7 @@
  * has changed, trials with fewer repairs find the harmful one. That one is vetoed, and the search
  * goes on. Only then is the check run with its report, compared once more, and committed.
  */
+#include "check_files.h"
 #include "manifest.h"
 
 #include <errno.h>
@@ -211,6 +212,8 @@ static struct check check_wanted(const struct check *check)
 
 int volume_check(struct volume *volume, struct check *check)
 {
+    if (volume->is_archive)
+        return check_files(volume, check);
     if (!volume_ready(volume)->checking)
         return fail(EOPNOTSUPP, "this format cannot be checked: %s", volume->format);
     if (volume->foreign) {

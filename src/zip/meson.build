@@ -1,6 +1,7 @@
 sources += files(
   'libarchive.c',
   'paths.c',
+  'sets.c',
   'zip.c',
 )
 

@@ -26,6 +26,7 @@ static const char too_large[] = "it unpacks to more than 64 MiB";
 struct zip {
     int file;
     struct zip_member *members;
+    const struct zip_member **sorted;
     size_t count;
 };
 
@@ -156,6 +157,21 @@ static int list_members(struct zip *zip, struct reader *reader)
     return result;
 }
 
+static int compare_paths(const void *a, const void *b)
+{
+    const struct zip_member *const *left = a, *const *right = b;
+    return strcmp((*left)->path, (*right)->path);
+}
+
+static void sort_members(struct zip *zip)
+{
+    const size_t each = sizeof(const struct zip_member *);
+    zip->sorted = allocate(zip->count, each);
+    for (size_t i = 0; i < zip->count; i++)
+        zip->sorted[i] = &zip->members[i];
+    qsort((void *)zip->sorted, zip->count, each, compare_paths);
+}
+
 int zip_open(int file, struct zip **out)
 {
     struct stat status;
@@ -179,6 +195,7 @@ int zip_open(int file, struct zip **out)
         return result;
     }
     zip_make_unique(zip->members, zip->count);
+    sort_members(zip);
     *out = zip;
     return 0;
 }
@@ -188,6 +205,7 @@ void zip_close(struct zip *zip)
     for (size_t i = 0; i < zip->count; i++)
         free(zip->members[i].path);
     free(zip->members);
+    free((void *)zip->sorted);
     free(zip);
 }
 
@@ -199,6 +217,30 @@ size_t zip_count(const struct zip *zip)
 const struct zip_member *zip_member(const struct zip *zip, size_t index)
 {
     return &zip->members[index];
+}
+
+const struct zip_member *zip_sorted(const struct zip *zip, size_t place)
+{
+    return place < zip->count ? zip->sorted[place] : NULL;
+}
+
+size_t zip_place_of(const struct zip *zip, const char *path)
+{
+    size_t low = 0, high = zip->count;
+    while (low < high) {
+        const size_t middle = low + (high - low) / 2;
+        if (strcmp(zip->sorted[middle]->path, path) < 0)
+            low = middle + 1;
+        else
+            high = middle;
+    }
+    return low;
+}
+
+const struct zip_member *zip_find(const struct zip *zip, const char *path)
+{
+    const struct zip_member *member = zip_sorted(zip, zip_place_of(zip, path));
+    return member && strcmp(member->path, path) == 0 ? member : NULL;
 }
 
 static bool is_header(const uint8_t *at, size_t size)

@@ -11,7 +11,7 @@ import containers
 import pytest
 from calls import assert_refused, attempt, cat, cbmdisk, ls, put
 from harness import assert_refusal, assert_sound, fsck, mkfs, noise, run
-from wrappers import DATA, applesingle, macbinary, pc64, swap_sides
+from wrappers import DATA, applesingle, macbinary, swap_sides
 
 FORMATS = ["d64", "speeddos", "prologicdos", "d67", "d71", "1570", "d81", "d80", "d82", "d9060", "dos33", "dos32"]
 PADDINGS = {"xmodem": b"\x1a" * 128, "zeros": bytes(1000), "junk": noise(2001), "most": b"\x1a" * 16384}
@@ -125,15 +125,14 @@ def tar():
 
 
 T64 = b"C64S tape image file".ljust(100, b"\0")
+TAP = b"C64-TAPE-RAW\1".ljust(100, b"\0")
 KNOWN = {
-    "a.t64": (T64, "T64"),
-    "apple-size.t64": (T64.ljust(143_360, b"\0"), "T64"),
-    "a.t64.gz": (gzip.compress(T64 + noise(70_000)), "T64"),
+    "apple-size.tap": (TAP.ljust(143_360, b"\0"), "TAP"),
+    "a.tap.gz": (gzip.compress(TAP + noise(70_000)), "TAP"),
     "lies.t64": (b"C64-TAPE-RAW\1" + noise(70_000), "TAP"),
     "a.tap": (b"C16-TAPE-RAW\1", "TAP"),
-    "a.p00": (pc64(b"A", b""), "P00"),
     "a.crt": (b"C64 CARTRIDGE   " + bytes(99), "cartridge"),
-    "a.lnx": (b"\1\x08\x5b\x08" + bytes(90) + b"\r 1  *LYNX XV  BY WILL CORLEY\r 1 \r", "Lynx"),
+    "a.lnx": (b"\1\x08\x5b\x08" + bytes(90) + b"\r 1  *LYNX XV  BY WILL CORLEY\r ? \r", "Lynx"),
     "a.lbr": (b"DWB 1 \r", "LBR"),
     "a.sfx": (marked(4000, (0, b"\1\x1c\x1c\x1c"), (0xE8B, b"-lh1-")), "SFX"),
     "a.z64": (b"\xfe\x0364\x41\0\0", "ZipCode"),
@@ -200,13 +199,13 @@ def test_a_zip_may_be_padded(tmp_path):
 
 def test_a_search_names_what_it_does_not_open_and_succeeds(tmp_path):
     filled(tmp_path / "a.d64", "d64")
-    (tmp_path / "b.t64").write_bytes(T64)
-    (tmp_path / "c.txt").write_bytes(T64)
+    (tmp_path / "b.tap").write_bytes(TAP)
+    (tmp_path / "c.txt").write_bytes(TAP)
     done = attempt("ls", "-R", ".", cwd=tmp_path)
-    assert done.returncode == 0 and done.stderr.startswith("cbmdisk: ./b.t64: not opened: it is a T64")
+    assert done.returncode == 0 and done.stderr.startswith("cbmdisk: ./b.tap: not opened: it is a TAP")
     assert done.stderr.count("\n") == 1
     lines = run("fsck.cbmfs", ".", cwd=tmp_path).stdout.splitlines()
-    assert lines[1].startswith("./b.t64: skipped: it is a T64")
+    assert lines[1].startswith("./b.tap: skipped: it is a TAP")
     assert lines[2:] == ["1 image: 1 clean; 2 other files skipped"]
 
 

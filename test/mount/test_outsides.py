@@ -20,8 +20,8 @@ def test_swapped_sides_mount_read_only_and_say_so(tmp_path):
 
 
 def test_a_tape_is_refused_by_name(tmp_path, point):
-    (tmp_path / "a").write_bytes(T64)
-    assert_refusal(["cbmfs", tmp_path / "a", point], "it is a T64 tape archive")
+    (tmp_path / "a").write_bytes(b"C64-TAPE-RAW\1")
+    assert_refusal(["cbmfs", tmp_path / "a", point], "it is a TAP recording")
 
 
 def test_a_collection_opens_padded_and_wrapped_images(tmp_path):

@@ -8,15 +8,20 @@
 
 enum { PC64_NAME = 8, PC64_RECORD_LENGTH = 25, PC64_HEADER = 26 };
 
-int pc64_type(const char *host_name)
+int pc64_letter_type(uint8_t letter)
 {
     static const char letters[] = {
         [TYPE_DEL] = 'D', [TYPE_SEQ] = 'S', [TYPE_PRG] = 'P', [TYPE_USR] = 'U', [TYPE_REL] = 'R'};
+    const char *found = memchr(letters, (int)to_capital(letter), sizeof letters);
+    return found ? (int)(found - letters) : -1;
+}
+
+int pc64_type(const char *host_name)
+{
     const struct span suffix = name_ending(span_of_string(host_name), '.');
     if (suffix.size != strlen("p00") || !is_digit(suffix.data[1]) || !is_digit(suffix.data[2]))
         return -1;
-    const char *letter = memchr(letters, (int)to_capital(suffix.data[0]), sizeof letters);
-    return letter ? (int)(letter - letters) : -1;
+    return pc64_letter_type(suffix.data[0]);
 }
 
 bool pc64_matches(struct span file)

@@ -3,6 +3,9 @@
 
 #include "cbmfs/volume.h"
 
+/* The type whose word starts with this letter, in either case; -1 if there is none. */
+int pc64_letter_type(uint8_t letter);
+
 /* The type that a host name such as GAME.P00 or notes.s01 stands for; -1 if it is none such. */
 int pc64_type(const char *host_name);
 

@@ -26,7 +26,7 @@ static void list_header(const struct directory *dir, bool reverse, struct bytes 
 }
 
 /* The first $A0 or quote closes the quotes. DOS unshifts the rest, or LIST would see tokens. */
-static void put_name(struct bytes *line, const uint8_t name[NAME_LENGTH])
+void report_name(struct bytes *line, const uint8_t name[NAME_LENGTH])
 {
     size_t length = 0;
     while (length < NAME_LENGTH && name[length] != NAME_PAD && name[length] != '"')
@@ -44,7 +44,7 @@ static void list_entry(const struct disk *disk, const uint8_t entry[ENTRY_SIZE],
     bytes_printf(line, "%-3u ", get16(entry + ENTRY_BLOCKS));
     if (get16(entry + ENTRY_BLOCKS) < 1000 || !disk->drive->dos->tight_listing)
         bytes_put(line, ' ');
-    put_name(line, entry + ENTRY_NAME);
+    report_name(line, entry + ENTRY_NAME);
     bytes_printf(line, "%c%s%c", type & FLAG_CLOSED ? ' ' : '*', file_type_word(disk, entry),
                  type & FLAG_LOCKED ? '<' : ' ');
 }

@@ -4,6 +4,7 @@
 #include "command.h"
 
 #include "cbmfs/guess.h"
+#include "cbmfs/zipcode.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -104,13 +105,22 @@ static bool lacks_disk(const struct source *source, struct destination to, struc
            !is_named_as_image(source->place.path) && check_image(data) < 0;
 }
 
-/* `cp a.prg games.t64` means "onto", which must not turn into "in place of". */
-static bool would_destroy(const struct source *source, struct destination to,
-                          const struct place *target)
+/* Whether the source is named as the same kind of file: by a suffix, or as 1!name is. */
+static bool is_named_alike(const char *source, const char *target)
 {
-    const char *suffix = strrchr(to.name, '.');
-    return to.typed && !to.folder->inside && !source->is_input && target->stat.st_size > 0 &&
-           suffix && !strcasestr(source->name, suffix) && place_check_known(target) == -EMEDIUMTYPE;
+    const char *suffix = strrchr(target, '.');
+    if (zipcode_named_part(target))
+        return zipcode_named_part(source);
+    return !suffix || strcasestr(source, suffix);
+}
+
+/* `cp a.prg games.t64` means "onto", which must not turn into "in place of". */
+static bool would_destroy(const struct source *source, struct destination to, struct place *target)
+{
+    return to.typed && !to.folder->inside && !source->is_input && S_ISREG(target->stat.st_mode) &&
+           target->stat.st_size > 0 && !is_named_alike(source->name, to.name) &&
+           (is_named_as_known(to.name) || is_named_as_archive(to.name)) &&
+           place_enter(target, FOR_WRITING) < 0;
 }
 
 static int create(struct destination to, const struct contents *contents, struct place *target)
@@ -162,7 +172,7 @@ static int store(struct copier *copier, const struct source *source, struct dest
     if (result == -ENOENT)
         return lacks_disk(source, to, data) ? refuse_missing_disk() : create(to, &contents, target);
     if (result == 0 && would_destroy(source, to, target))
-        return -EMEDIUMTYPE;
+        return -last_failure()->error;
     return result < 0 ? result : overwrite(copier, from, to, &contents, target);
 }
 
@@ -283,12 +293,26 @@ static int check_found(const struct copier *copier, const struct place *place)
                : fail(EINVAL, "it is a pipe, a socket or a device");
 }
 
+/* An image in a folder becomes a folder. An archive that goes onto a disk stays a file. */
+static int enter_found(struct place *place, struct destination to)
+{
+    const mode_t as_file =
+        S_ISREG(place->stat.st_mode) ? place->stat.st_mode : S_IFREG | DEFFILEMODE;
+    const int result = place_enter_if_image(place, FOR_READING);
+    if (result == 0 && to.folder->inside && place_is_packed(place))
+        place->stat.st_mode = as_file;
+    return result;
+}
+
 static bool copy_source(struct copier *copier, struct source *source, struct destination to)
 {
     struct place *place = &source->place;
     int result = source->is_operand ? 0 : check_found(copier, place);
-    if (result == 0 && copier->recursive && !copier->moves && !source->is_operand)
-        result = place_enter_if_image(place, FOR_READING);
+    if (result == 0 && copier->recursive && !copier->moves && !source->is_operand) {
+        result = enter_found(place, to);
+        if (result == 0 && !to.folder->inside && place_is_later_part(place))
+            return true;
+    }
     if (result == 0 && place_is_being_changed(place))
         result = fail(EINVAL, "it is an image that this very call changes");
     if (result < 0)

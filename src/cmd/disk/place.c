@@ -4,6 +4,7 @@
 
 #include "cbmfs/guess.h"
 #include "cbmfs/linux.h"
+#include "cbmfs/zipcode.h"
 
 #include <bsd/sys/queue.h>
 #include <dirent.h>
@@ -77,9 +78,15 @@ int place_refuse_busy(const char *path)
     return -EBUSY;
 }
 
+static bool is_packed(const struct volume *volume)
+{
+    return volume->is_archive || image_is_set(volume->image);
+}
+
 static int open_tree(const struct place *file, enum purpose purpose, struct open_tree **out)
 {
     struct tree_options options = call_options;
+    options.archives = true;
     if (options.access != TREE_READ_ONLY)
         options.access = purpose == FOR_WRITING ? TREE_WRITABLE : TREE_READ_ONLY;
     struct tree *tree;
@@ -91,6 +98,16 @@ static int open_tree(const struct place *file, enum purpose purpose, struct open
     if (purpose == FOR_WRITING && !tree_is_disk(tree, TREE_ROOT)) {
         tree_close(tree);
         return fail(EROFS, "nothing in a zip can be changed; unpack it first");
+    }
+    const struct volume *volume = tree_volume(tree, TREE_ROOT);
+    if (purpose == FOR_WRITING && is_packed(volume)) {
+        failure_record(EMEDIUMTYPE, (struct dos_status){0},
+                       "it is a %s, which cannot be changed; cbmdisk convert makes a D64 of it",
+                       volume->is_archive ? volume->format : "ZipCode set");
+        const struct failure cause = *last_failure();
+        tree_close(tree);
+        failure_restore(&cause);
+        return -EMEDIUMTYPE;
     }
     *out = allocate(1, sizeof **out);
     **out = (struct open_tree){.tree = tree,
@@ -188,8 +205,8 @@ int place_check_known(const struct place *place)
 {
     if (!S_ISREG(place->stat.st_mode) || place_volume(place) || !is_named_as_known(place->path))
         return 0;
-    return why_no_image(
-        &(struct sampled){(uint64_t)place->stat.st_size, read_sample, .context = place});
+    return why_no_image(&(struct sampled){(uint64_t)place->stat.st_size, read_sample,
+                                          .context = place, .archives = true});
 }
 
 /* Shortens `file->path` until it ends on the host, and gives that file's status. */
@@ -319,6 +336,16 @@ const char *place_host_path(const struct place *place)
 bool place_is_disk(const struct place *place)
 {
     return place->inside && tree_is_disk(place->tree, place->id);
+}
+
+bool place_is_packed(const struct place *place)
+{
+    return place_is_disk(place) && is_packed(place_volume(place));
+}
+
+bool place_is_later_part(const struct place *place)
+{
+    return place_is_disk(place) && image_is_later_part(place_volume(place)->image);
 }
 
 /* Where the last name of a path ends; any slashes behind it do not count. */

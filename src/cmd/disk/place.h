@@ -32,7 +32,10 @@ void place_free(struct place *place);
 /* Makes a place stand for a node that has been looked up or made. */
 void place_set_node(struct place *place, struct open_tree *open, const struct tree_stat *node);
 
-/* Turns a host file into the top folder of its contents. EMEDIUMTYPE if it is no image or zip. */
+/*
+ * Turns a host file into the top folder of its contents. EMEDIUMTYPE if it is no image or zip. An
+ * archive or a ZipCode set counts as an image only FOR_READING.
+ */
 int place_enter(struct place *place, enum purpose purpose);
 
 /* The same, but an ordinary file stays as it is. It fails for one that is named as an image. */
@@ -56,8 +59,14 @@ int place_refuse_busy(const char *path);
 
 bool is_same_file(const char *path, const struct stat *file);
 
-/* Whether it is the top folder of a disk. */
+/* Whether it is the top folder of a disk or an archive. */
 bool place_is_disk(const struct place *place);
+
+/* The same for what may well lie on a disk itself: an archive, or a part of a ZipCode set. */
+bool place_is_packed(const struct place *place);
+
+/* Whether it is a ZipCode set that a search meets under another name too. */
+bool place_is_later_part(const struct place *place);
 
 /* Both results are to be freed. A last name may be "." or "..", and is empty for "/". */
 char *path_join(const char *folder, const char *name);

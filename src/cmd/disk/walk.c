@@ -95,7 +95,8 @@ static void run(const struct walk *walk, struct task *task, struct names *childr
         result = place_enter_if_image(&place, FOR_READING);
     if (result == 0 && walk->deepest == UINT32_MAX && is_zip_in_zip(&place))
         result = fail(ENOTSUP, "a zip inside a zip is not opened; unpack it first");
-    if (job_check(&task->job, task->path, result)) {
+    const bool is_repeat = result == 0 && task->depth > 0 && place_is_later_part(&place);
+    if (job_check(&task->job, task->path, result) && !is_repeat) {
         if (place_check_known(&place) < 0 && last_failure()->error == EMEDIUMTYPE)
             task->job.note = string_format("%s: not opened: %s", task->path, last_failure()->text);
         failure_clear();

@@ -82,6 +82,8 @@ static void find_parts(struct zipcode_set *set)
         set->names[i] = existing_twin(set->folder, set->name, (char)('1' + i));
         exact[i] = set->names[i];
     }
+    if (!memchr(exact, false, ZIPCODE_PARTS - 1))
+        return; /* a search of a large folder must not list it again for each set */
     int folder = open_file_at(set->folder, ".", O_RDONLY | O_DIRECTORY);
     DIR *listing = folder < 0 ? NULL : fdopendir(folder);
     if (!listing) {

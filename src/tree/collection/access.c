@@ -1,6 +1,7 @@
 #include "access.h"
 
 #include "cbmfs/linux.h"
+#include "cbmfs/zipcode.h"
 #include "host.h"
 #include "tree/model/open_image.h"
 
@@ -76,6 +77,17 @@ static void narrow(struct limits *limits, const struct limits *now)
     limits->folder = now->folder;
 }
 
+/* A ZipCode set shows the data of all its parts, so each of them has a say. */
+static void narrow_to_parts(struct limits *limits, int folder, const struct image *image)
+{
+    for (unsigned part = 1; part <= ZIPCODE_PARTS; part++) {
+        const char *name = image_part_name(image, part);
+        struct rights rights;
+        if (name && read_rights(folder, name, S_IFREG, &rights))
+            limits->file.mode &= rights_under(&rights, limits->file.uid, limits->file.gid);
+    }
+}
+
 /* While the host file holds something other than `image`, the limits can only get narrower. */
 static const struct limits *limits_of(struct host_access *access, struct image *image)
 {
@@ -83,7 +95,8 @@ static const struct limits *limits_of(struct host_access *access, struct image *
     if (time < access->trusted_until && access->generation == image_generation(image))
         return &access->limits;
 
-    const struct limits now = limits_at(access->collection, access->folder, access->name);
+    struct limits now = limits_at(access->collection, access->folder, access->name);
+    narrow_to_parts(&now, access->folder, image);
     if (host_access_is_outdated(access) || image_changed(image, false)) {
         narrow(&access->limits, &now);
     } else {
@@ -137,8 +150,10 @@ void access_describe(const struct node *node, struct stat *out)
 {
     struct rights shown = {node->uid, node->gid, node->mode};
     const struct open_image *open_image = node->directory ? node->directory->open_image : NULL;
-    if (open_image && open_image->access) {
-        shown = access_limit(shown, limits_of(open_image->access, open_image->image));
+    const struct open_image *host =
+        open_image && open_image->outer ? open_image->outer : open_image;
+    if (host && host->access) {
+        shown = access_limit(shown, limits_of(host->access, host->image));
         /* Where nothing can be written, this bit only says that a file is not locked. */
         if (image_read_only(open_image->image) && shown.mode & S_IRUSR)
             shown.mode |= node->mode & S_IWUSR;

@@ -136,6 +136,11 @@ void collection_trim(struct collection *collection)
     }
 }
 
+static bool is_left(const struct collection *collection, const struct image *image)
+{
+    return !collection->tree->options.batch && image_is_later_part(image);
+}
+
 struct node *collection_find(struct collection *collection, const struct image_source *source)
 {
     struct cached_image *cached, *next;
@@ -144,7 +149,7 @@ struct node *collection_find(struct collection *collection, const struct image_s
             continue;
         if (cached->zip == source->zip) {
             open_image_use(cached->open_image);
-            if (!cached->open_image->unusable)
+            if (!cached->open_image->unusable && !is_left(collection, cached->open_image->image))
                 return folder_main(cached->open_image->root);
         } else if (cached->zip && !open_image_is_pinned(cached->open_image)) {
             close_image(cached); /* now, so that its ids pass to what is unpacked in its place */
@@ -162,7 +167,8 @@ struct node *collection_add(struct collection *collection, const struct image_so
     free(whole);
     if (result < 0)
         return NULL;
-    open_image->access = host_access_new(collection, source->folder, source->name, source->zip);
+    if (collection->tree->options.archives || !open_image->root->volume->is_archive)
+        open_image->access = host_access_new(collection, source->folder, source->name, source->zip);
     if (!open_image->access) {
         open_image_close(open_image);
         return NULL;
@@ -194,11 +200,21 @@ void collection_note(struct collection *collection, uint64_t stamp, enum file_ki
     collection->kinds[stamp % KNOWN_KINDS].kind = kind;
 }
 
+bool collection_leaves_part(struct collection *collection, uint64_t stamp, struct image *image)
+{
+    if (!is_left(collection, image))
+        return false;
+    image_close(image);
+    collection_note(collection, stamp, KIND_LATER_PART);
+    return true;
+}
+
 bool collection_owes_reason(struct collection *collection, uint64_t stamp, const char *path)
 {
     const uint64_t told = hash_bytes(stamp, span_of_string("told"));
     if (collection->tree->options.batch || is_transient(last_failure()->error) ||
         collection_recall(collection, told) == KIND_PLAIN ||
+        collection_recall(collection, stamp) == KIND_LATER_PART ||
         !(is_named_as_image(path) || is_named_as_known(path)))
         return false;
     collection_note(collection, told, KIND_PLAIN);
@@ -209,8 +225,10 @@ void collection_give_reason(const struct collection *collection, const char *pat
                             struct sampled *file)
 {
     char *whole = host_join(collection->path, path);
-    if (why_no_image(file) < 0)
-        log_line("%s: shown as a plain file: %s", whole, last_failure()->text);
+    const int result = why_no_image(file);
+    if (result < 0)
+        log_line("%s: shown as a plain file: %s%s", whole, last_failure()->text,
+                 result == -ENOTSUP ? "; -o archives opens it" : "");
     failure_clear();
     free(whole);
 }

@@ -7,7 +7,7 @@
 enum { KNOWN_KINDS = 4096 };
 
 /* How a host file or a zip member that is no image is shown. */
-enum file_kind { KIND_UNKNOWN, KIND_PLAIN, KIND_ZIP };
+enum file_kind { KIND_UNKNOWN, KIND_PLAIN, KIND_ZIP, KIND_LATER_PART };
 
 struct collection {
     struct tree *tree;
@@ -52,6 +52,12 @@ struct node *collection_find(struct collection *collection, const struct image_s
 /* Takes over the image at `path`, and returns its top folder; NULL if no format can read it. */
 struct node *collection_add(struct collection *collection, const struct image_source *source,
                             struct image *image, const char *path);
+
+/*
+ * A mount shows a ZipCode set as its first part, and the others as they are. For such a later part,
+ * this closes the image, notes the kind and returns true.
+ */
+bool collection_leaves_part(struct collection *collection, uint64_t stamp, struct image *image);
 
 /*
  * For a file that is shown as it is: if its name promises a disk, a tape or an archive, the log is

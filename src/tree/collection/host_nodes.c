@@ -1,6 +1,7 @@
 #include "host_nodes.h"
 
 #include "cbmfs/guess.h"
+#include "cbmfs/zipcode.h"
 #include "host.h"
 #include "tree/core/inode.h"
 #include "tree/core/rights.h"
@@ -209,6 +210,19 @@ static struct image_source source_of(const struct candidate *file)
                                  .time = file->status.st_mtim};
 }
 
+static bool may_be_part(const struct candidate *file)
+{
+    return zipcode_named_part(file->name) && file->status.st_size <= ZIPCODE_LARGEST_PART;
+}
+
+/* What a part of a ZipCode set is shown as depends on the files beside it too. */
+static uint64_t stamp_of(const struct candidate *file)
+{
+    struct stat folder;
+    const bool depends = may_be_part(file) && fstat(file->folder, &folder) == 0;
+    return file_stamp(&file->status) ^ (depends ? file_stamp(&folder) : 0);
+}
+
 static struct node *open_as_image(const struct candidate *file, const struct image_source *source)
 {
     struct collection *collection = file->collection;
@@ -218,7 +232,9 @@ static struct node *open_as_image(const struct candidate *file, const struct ima
         result = image_open_at(file->folder, file->name, IMAGE_WRITE, &image);
     if (result == -EBUSY)
         result = image_open_at(file->folder, file->name, IMAGE_READ, &image);
-    return result < 0 ? NULL : collection_add(collection, source, image, file->path);
+    if (result < 0 || collection_leaves_part(collection, stamp_of(file), image))
+        return NULL;
+    return collection_add(collection, source, image, file->path);
 }
 
 /* Returns the file's kind, KIND_UNKNOWN if it may be an image, or -errno. */
@@ -228,8 +244,10 @@ static int look_into(const struct candidate *file)
     const int descriptor = host_open_at(file->collection, file->folder, file->name, &status);
     if (descriptor < 0)
         return descriptor;
-    struct sampled sampled = {(uint64_t)status.st_size, read_descriptor, .context = &descriptor};
-    const bool zipped = is_zip(descriptor), maybe_image = !zipped && may_be_image(&sampled);
+    struct sampled sampled = {(uint64_t)status.st_size, read_descriptor, .context = &descriptor,
+                              .archives = file->collection->tree->options.archives};
+    const bool zipped = is_zip(descriptor);
+    const bool maybe_image = !zipped && (may_be_part(file) || may_be_image(&sampled));
     close(descriptor);
     if (!zipped)
         return maybe_image ? KIND_UNKNOWN : KIND_PLAIN;
@@ -252,7 +270,7 @@ static void give_reason(const struct candidate *file)
 static struct node *unpack(const struct candidate *file)
 {
     struct collection *collection = file->collection;
-    const uint64_t stamp = file_stamp(&file->status);
+    const uint64_t stamp = stamp_of(file);
     const struct image_source source = source_of(file);
     struct node *top = collection_find(collection, &source);
     if (top)
@@ -263,7 +281,7 @@ static struct node *unpack(const struct candidate *file)
         kind = look_into(file);
     if (kind == KIND_UNKNOWN && (top = open_as_image(file, &source)))
         return node_hold(top);
-    if (!is_transient(-kind))
+    if (!is_transient(-kind) && collection_recall(collection, stamp) != KIND_LATER_PART)
         collection_note(collection, stamp, kind == KIND_ZIP ? KIND_ZIP : KIND_PLAIN);
     if (collection_owes_reason(collection, stamp, file->path))
         give_reason(file);

@@ -26,7 +26,6 @@ static void drop(struct zip_listings *zips, size_t index)
     struct zip_listing *listing = &zips->listings[index];
     zips->bytes -= listing->bytes;
     zip_close(listing->zip);
-    free((void *)listing->sorted);
     *listing = zips->listings[--zips->count];
 }
 
@@ -37,21 +36,11 @@ void zip_listings_free(struct zip_listings *zips)
     free(zips);
 }
 
-static int compare_paths(const void *a, const void *b)
-{
-    const struct zip_member *const *left = a, *const *right = b;
-    return strcmp((*left)->path, (*right)->path);
-}
-
 static struct zip_listing listing_of(struct zip *zip, uint64_t stamp)
 {
-    const size_t count = zip_count(zip), each = sizeof(const struct zip_member *);
-    struct zip_listing listing = {stamp, zip, count, .sorted = allocate(count, each)};
-    for (size_t i = 0; i < count; i++) {
-        listing.sorted[i] = zip_member(zip, i);
-        listing.bytes += MEMBER_BYTES + strlen(listing.sorted[i]->path);
-    }
-    qsort((void *)listing.sorted, count, each, compare_paths);
+    struct zip_listing listing = {stamp, zip, .count = zip_count(zip)};
+    for (size_t i = 0; i < listing.count; i++)
+        listing.bytes += MEMBER_BYTES + strlen(zip_member(zip, i)->path);
     return listing;
 }
 
@@ -82,17 +71,4 @@ int zip_listings_get(struct zip_listings *zips, int file, uint64_t stamp,
     zips->listings[zips->count] = listing;
     *out = &zips->listings[zips->count++];
     return 0;
-}
-
-size_t zip_place_of(const struct zip_listing *listing, const char *path)
-{
-    size_t low = 0, high = listing->count;
-    while (low < high) {
-        const size_t middle = low + (high - low) / 2;
-        if (strcmp(listing->sorted[middle]->path, path) < 0)
-            low = middle + 1;
-        else
-            high = middle;
-    }
-    return low;
 }

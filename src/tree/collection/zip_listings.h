@@ -9,7 +9,6 @@ struct zip_listing {
     uint64_t stamp;  /* of the zip */
     struct zip *zip; /* holds no descriptor */
     size_t count;
-    const struct zip_member **sorted; /* by path */
     size_t bytes;
 };
 
@@ -19,6 +18,3 @@ void zip_listings_free(struct zip_listings *zips);
 /* Lists the zip in `file`, which stays the caller's. `out` is valid until the next call. */
 int zip_listings_get(struct zip_listings *zips, int file, uint64_t stamp,
                      const struct zip_listing **out);
-
-/* The first place in sorted order whose path is not below `path`; the count if there is none. */
-size_t zip_place_of(const struct zip_listing *listing, const char *path);

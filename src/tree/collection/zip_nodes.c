@@ -3,6 +3,7 @@
 #include "access.h"
 #include "cbmfs/guess.h"
 #include "cbmfs/gzip.h"
+#include "cbmfs/zipcode.h"
 #include "host.h"
 #include "zip_listings.h"
 #include "zip_members.h"
@@ -74,16 +75,9 @@ static int zip_file_of(const struct zip_node *zip_node, struct zip_file *out)
 /* What follows `prefix` in the path at this place; NULL if it does not start so. */
 static const char *rest_at(const struct zip_file *zip, size_t place, const char *prefix)
 {
-    const struct zip_listing *listing = zip->listing;
-    const char *path = place < listing->count ? listing->sorted[place]->path : NULL;
+    const struct zip_member *member = zip_sorted(zip->listing->zip, place);
+    const char *path = member ? member->path : NULL;
     return path && strncmp(path, prefix, strlen(prefix)) == 0 ? path + strlen(prefix) : NULL;
-}
-
-static const struct zip_member *find_member(const struct zip_file *zip, const char *path)
-{
-    const size_t place = zip_place_of(zip->listing, path);
-    const char *rest = rest_at(zip, place, path);
-    return rest && !rest[0] ? zip->listing->sorted[place] : NULL;
 }
 
 /* Tells a member of one state of one zip from all others. */
@@ -132,7 +126,8 @@ static int open_member(struct handle *handle)
     const struct zip_node *zip_node = zip_node_from(handle->node);
     struct zip_file zip;
     const int result = zip_file_of(zip_node, &zip);
-    const struct zip_member *member = result == 0 ? find_member(&zip, zip_node->path) : NULL;
+    const struct zip_member *member =
+        result == 0 ? zip_find(zip.listing->zip, zip_node->path) : NULL;
     if (!member || member_stamp(&zip, member) != zip_node->node.identity)
         return zip_file_end(&zip, result < 0 ? result : -ESTALE);
     return zip_file_end(&zip, zip_members_open(zip.collection->members, zip_node->node.identity,
@@ -193,9 +188,15 @@ static int unpack(const void *context, size_t offset, size_t size, struct bytes 
 static struct image *image_in(struct zip_file *zip, const struct zip_member *member)
 {
     const struct candidate file = {zip, member};
-    struct sampled sampled = {member->size, unpack, .context = &file};
+    struct sampled sampled = {member->size, unpack, .context = &file,
+                              .archives = zip->collection->tree->options.archives};
     struct bytes data = {0};
     struct image *image = NULL;
+    if (zip_may_be_part(member)) {
+        zip->spent += (uint64_t)ZIPCODE_PARTS * ZIPCODE_LARGEST_PART;
+        if (zip_open_set(zip->listing->zip, zip->file, member, &image) == 0)
+            return image;
+    }
     if (may_be_image(&sampled) && unpack(&file, 0, IMAGE_SIZE_LIMIT, &data) == 0) {
         const bool opened = image_from_memory(span_of(&data), IMAGE_READ, &image) == 0;
         if (gzip_matches(span_of(&data)))
@@ -206,13 +207,21 @@ static struct image *image_in(struct zip_file *zip, const struct zip_member *mem
     return image;
 }
 
+/* Even a look at a member's start takes time, so a small one needs a promising name. */
+static bool is_worth_a_look(const struct zip_file *zip, const struct zip_member *member)
+{
+    return is_image_size(member->size) || fnmatch("*.gz", member->path, FNM_CASEFOLD) == 0 ||
+           zip_may_be_part(member) ||
+           (zip->collection->tree->options.archives && is_named_as_archive(member->path));
+}
+
 /* The top folder of the disk that a member is; NULL if it is none. */
 static struct node *open_image_in(struct zip_file *zip, const struct zip_member *member)
 {
     struct collection *collection = zip->collection;
     const uint64_t stamp = member_stamp(zip, member);
-    if (member->refusal || collection_recall(collection, stamp) == KIND_PLAIN ||
-        (!is_image_size(member->size) && fnmatch("*.gz", member->path, FNM_CASEFOLD) != 0))
+    if (member->refusal || collection_recall(collection, stamp) != KIND_UNKNOWN ||
+        !is_worth_a_look(zip, member))
         return NULL;
     const struct image_source source = {
         .key = ino_for_name(zip->ino, member->path),
@@ -224,6 +233,8 @@ static struct node *open_image_in(struct zip_file *zip, const struct zip_member 
     };
     struct node *top = collection_find(collection, &source);
     struct image *image = top ? NULL : image_in(zip, member);
+    if (image && collection_leaves_part(collection, stamp, image))
+        return NULL;
     if (image) {
         char *path = string_format("%s/%s", zip->path, member->path);
         top = collection_add(collection, &source, image, path);
@@ -268,11 +279,11 @@ static int look_up(struct node *node, const char *name, struct found *out)
 
     char *path = string_format("%s%s", folder->path, name);
     char *prefix = string_format("%s/", path);
-    const struct zip_member *member = find_member(&zip, path);
+    const struct zip_member *member = zip_find(zip.listing->zip, path);
     *out = (struct found){.listed = true};
     if (member)
         out->node = member_node(&zip, member);
-    else if (rest_at(&zip, zip_place_of(zip.listing, prefix), prefix))
+    else if (rest_at(&zip, zip_place_of(zip.listing->zip, prefix), prefix))
         out->node = &zip_node_new(&zip, &folder_ops, prefix, ino_for_name(zip.ino, path))->node;
     free(prefix);
     free(path);
@@ -288,7 +299,7 @@ static int list(struct node *node, struct listing *out)
         return zip_file_end(&zip, result);
 
     const char *rest;
-    for (size_t place = zip_place_of(zip.listing, folder->path);
+    for (size_t place = zip_place_of(zip.listing->zip, folder->path);
          (rest = rest_at(&zip, place, folder->path)); place++) {
         char *path = string_format("%s%.*s", folder->path, (int)strcspn(rest, "/"), rest);
         const char *name = path + strlen(folder->path);

@@ -93,6 +93,11 @@ static bool has_reports(const struct volume_ops *ops)
     return ops->reports;
 }
 
+static bool has_chains(const struct volume_ops *ops)
+{
+    return ops->reports && ops->blocks;
+}
+
 static bool has_commands(const struct volume_ops *ops)
 {
     return ops->writing && ops->writing->command;
@@ -101,7 +106,7 @@ static bool has_commands(const struct volume_ops *ops)
 static const struct kind kinds[] = {
     {"directory", has_reports, show_report, .report = REPORT_DIRECTORY},
     {"bam", has_blocks, .show = show_picture},
-    {"chains", has_reports, show_report, .report = REPORT_CHAINS},
+    {"chains", has_chains, show_report, .report = REPORT_CHAINS},
     {"label", has_reports, show_report, take_label, REPORT_LABEL},
     {"status", .show = show_status},
     {"command", has_commands, show_status, .take_line = take_command},
@@ -248,6 +253,8 @@ static int look_up(struct node *node, const char *name, struct found *out)
         out->node = sectors_new(directory, ino);
     if (strcmp(name, "deleted") == 0 && ops->deleted)
         out->node = deleted_new(directory, ino);
+    if (strcmp(name, "archives") == 0 && directory->open_image->nesting < MOST_NESTING)
+        out->node = archives_new(directory, ino);
     if (strcmp(name, "history") == 0 && directory->open_image->history)
         out->node = history_folder_new(directory, ino);
     if (!out->node && (out->node = snapshot_get(directory, name, ino)))
@@ -269,7 +276,8 @@ static void add_name(const struct node *node, const char *name, struct listing *
 /* A name whose lookup fails is left out of a listing, so this may name what the format lacks. */
 static int list(struct node *node, struct listing *out)
 {
-    static const char *const others[] = {"deleted", "history", "raw", "sectors", "text", "utility"};
+    static const char *const others[] = {"archives", "deleted", "history", "raw",
+                                         "sectors",  "text",    "utility"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
     snapshots_list(out);

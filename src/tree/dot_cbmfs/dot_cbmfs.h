@@ -12,4 +12,5 @@ struct node *sectors_new(struct directory *directory, ino_t ino);
 struct node *snapshot_get(struct directory *directory, const char *name, ino_t ino); /* or NULL */
 void snapshots_list(struct listing *out);
 struct node *history_folder_new(struct directory *directory, ino_t ino);
+struct node *archives_new(struct directory *directory, ino_t ino);
 struct node *deleted_new(struct directory *directory, ino_t ino);

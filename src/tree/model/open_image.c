@@ -9,24 +9,32 @@
 #include <string.h>
 #include <sys/param.h>
 
-enum { IDLE_STATES = 4 }; /* at least two, which one rename may be using */
+enum { IDLE_INNER = 8 }; /* a rename may be using those on two paths: see MOST_NESTING */
 
 /* An image that stays missing or empty for so long is not just being replaced. */
 enum { PATIENT_TICKS = 1000 / TREE_TICK_MS };
+
+static int open_volume(struct open_image *open_image, struct volume **out)
+{
+    struct volume_options options = open_image->tree->options.volume;
+    const char *slash = strrchr(open_image->path, '/');
+    options.file_name = slash ? slash + 1 : open_image->path;
+    return volume_open(open_image->image, &options, out);
+}
 
 static int open_without_history(struct tree *tree, struct image *image, const char *path, ino_t ino,
                                 struct open_image **out)
 {
     struct volume *volume;
-    const int result = volume_open(image, &tree->options.volume, &volume);
+    struct open_image *open_image = allocate(1, sizeof *open_image);
+    *open_image = (struct open_image){.tree = tree, .image = image, .path = string_copy(path)};
+    const int result = open_volume(open_image, &volume);
     if (result < 0) {
         image_close(image);
+        free(open_image->path);
+        free(open_image);
         return result;
     }
-    struct open_image *open_image = allocate(1, sizeof *open_image);
-    open_image->tree = tree;
-    open_image->image = image;
-    open_image->path = string_copy(path);
     open_image->used = ++tree->use_count;
     open_image->opened = open_image->changed = open_image->loaded = image_stat(image)->st_mtim;
     open_image->root = directory_open(open_image, NULL, volume, ino);
@@ -50,56 +58,81 @@ int open_image_new(struct tree *tree, struct image *image, const char *path, ino
     return 0;
 }
 
-static void close_state(struct open_image *state)
+static void close_inner(struct open_image *inner)
 {
-    LIST_REMOVE(state, as_state);
-    open_image_close(state);
+    LIST_REMOVE(inner, as_inner);
+    open_image_close(inner);
+}
+
+/* The image that has a host file, or comes from a zip. */
+static struct open_image *outermost(struct open_image *open_image)
+{
+    return open_image->outer ? open_image->outer : open_image;
+}
+
+struct open_image *open_image_find_inner(struct open_image *open_image, uint64_t key)
+{
+    struct open_image *inner;
+    LIST_FOREACH(inner, &outermost(open_image)->inner, as_inner)
+        if (inner->key == key)
+            break;
+    if (inner)
+        inner->used = ++inner->tree->use_count;
+    return inner;
+}
+
+int open_image_add_inner(struct open_image *open_image, uint64_t key, struct image *image,
+                         const char *path, ino_t ino, struct open_image **out)
+{
+    struct open_image *outer = outermost(open_image), *inner, *oldest = NULL;
+    size_t idle = 0;
+    LIST_FOREACH(inner, &outer->inner, as_inner) {
+        idle += inner->pins == 0;
+        if (inner->pins == 0 && (!oldest || inner->used < oldest->used))
+            oldest = inner;
+    }
+    const int result = open_without_history(outer->tree, image, path, ino, out);
+    if (result < 0)
+        return result;
+    (*out)->outer = outer;
+    (*out)->key = key;
+    if (oldest && idle >= IDLE_INNER)
+        close_inner(oldest);
+    LIST_INSERT_HEAD(&outer->inner, *out, as_inner);
+    return 0;
 }
 
 int open_image_state(struct open_image *open_image, const char *name, ino_t ino,
                      struct open_image **out)
 {
-    struct open_image *state, *oldest = NULL;
+    const uint64_t key = hash_bytes(0, span_of_string(name));
+    if (!history_has(open_image->history, name))
+        return -ENOENT;
+    if ((*out = open_image_find_inner(open_image, key)))
+        return 0;
     struct image *image;
-    size_t idle = 0;
-    int result = history_has(open_image->history, name) ? 0 : -ENOENT;
-    LIST_FOREACH(state, &open_image->states, as_state) {
-        if (strcmp(strrchr(state->path, '/') + 1, name) == 0) {
-            *out = state;
-            return result;
-        }
-        idle += state->pins == 0;
-        if (state->pins == 0 && (!oldest || state->used < oldest->used))
-            oldest = state;
-    }
-    if (result == 0)
-        result = history_open(open_image->history, name, &image);
+    int result = history_open(open_image->history, name, &image);
     char *path = string_format("%s/.cbmfs/history/%s", open_image->path, name);
     if (result == 0)
-        result = open_without_history(open_image->tree, image, path, ino, out);
+        result = open_image_add_inner(open_image, key, image, path, ino, out);
     free(path);
-    if (result < 0)
-        return result;
-    if (oldest && idle >= IDLE_STATES)
-        close_state(oldest);
-    LIST_INSERT_HEAD(&open_image->states, *out, as_state);
-    return 0;
+    return result;
 }
 
 bool open_image_is_pinned(const struct open_image *open_image)
 {
-    const struct open_image *state;
-    LIST_FOREACH(state, &open_image->states, as_state)
-        if (state->pins > 0)
+    const struct open_image *inner;
+    LIST_FOREACH(inner, &open_image->inner, as_inner)
+        if (inner->pins > 0)
             return true;
     return open_image->pins > 0;
 }
 
 void open_image_close(struct open_image *open_image)
 {
-    struct open_image *state, *next;
-    LIST_FOREACH_SAFE(state, &open_image->states, as_state, next)
-        close_state(state);
+    struct open_image *inner, *next;
+    LIST_FOREACH_SAFE(inner, &open_image->inner, as_inner, next)
+        close_inner(inner);
     /* Another program may have overwritten our last change just now. */
     if (open_image->has_status) {
         open_image->unreadable_ticks = MAX(open_image->unreadable_ticks, PATIENT_TICKS);
@@ -201,7 +234,7 @@ static bool reload(struct open_image *open_image)
     clock_gettime(CLOCK_REALTIME, &open_image->changed);
 
     struct volume *volume;
-    if (volume_open(open_image->image, &open_image->tree->options.volume, &volume) == 0)
+    if (open_volume(open_image, &volume) == 0)
         directory_attach(open_image->root, volume);
     else
         open_image->unusable = string_copy(last_failure()->text);
@@ -226,7 +259,7 @@ void open_image_refresh(struct open_image *open_image, bool thorough)
 
 void open_image_use(struct open_image *open_image)
 {
-    open_image->used = ++open_image->tree->use_count;
+    open_image->used = outermost(open_image)->used = ++open_image->tree->use_count;
     open_image_refresh(open_image, false);
     failure_clear();
 }

@@ -5,6 +5,8 @@
 
 #include "cbmfs/times.h"
 
+enum { MOST_NESTING = 2 };
+
 struct open_image {
     struct tree *tree;
     struct image *image;
@@ -24,15 +26,21 @@ struct open_image {
     uint32_t unreadable_ticks;     /* since the file could last be read */
     bool has_looked_for_writers;
 
-    struct history *history; /* NULL if it has no host file, or is an earlier state itself */
+    struct history *history; /* NULL if it has no host file, or is an inner image */
     struct times *times;     /* NULL then too, and unless the options ask for it */
     struct timespec loaded;  /* the image's time when it was last loaded */
     bool times_are_covered;  /* since then: see open_image_cover_times() */
     uint64_t edits_at_tick;
 
-    /* The earlier states that are open. The `path` of each ends in its name. */
-    LIST_HEAD(, open_image) states;
-    LIST_ENTRY(open_image) as_state;
+    /*
+     * Inner images are copies in memory: earlier states, and archives that lie on the disk. The
+     * outermost image owns all of them, however they nest.
+     */
+    LIST_HEAD(, open_image) inner;
+    LIST_ENTRY(open_image) as_inner;
+    struct open_image *outer; /* NULL for the outermost */
+    uint64_t key;             /* tells it from the other inner images */
+    uint32_t nesting;         /* 1 for an archive on a disk, 2 for one inside that */
 
     mode_t withheld;        /* the mode bits that sectors and commands lack: see modes.h */
     bool has_private_files; /* some file's mode refuses more than the umask does */
@@ -48,7 +56,14 @@ int open_image_new(struct tree *tree, struct image *image, const char *path, ino
                    struct open_image **out);
 void open_image_close(struct open_image *open_image);
 
-/* Gives an earlier state of the disk, and opens it if need be. That may close idle ones. */
+/* The inner image with this key; NULL if it is not open. */
+struct open_image *open_image_find_inner(struct open_image *open_image, uint64_t key);
+
+/* Like open_image_new(), for an inner image. It may close the one that has been idle longest. */
+int open_image_add_inner(struct open_image *open_image, uint64_t key, struct image *image,
+                         const char *path, ino_t ino, struct open_image **out);
+
+/* Gives an earlier state of the disk as an inner image, and opens it if need be. */
 int open_image_state(struct open_image *open_image, const char *name, ino_t ino,
                      struct open_image **out);
 

@@ -26,7 +26,7 @@ static size_t count_listings(size_t room)
             cr_assert_eq(zip_listings_get(zips, file, stamp, &listing), 0);
             listed++;
         }
-        cr_assert_str_eq(listing->sorted[0]->path, "name");
+        cr_assert_str_eq(zip_sorted(listing->zip, 0)->path, "name");
     }
     zip_listings_free(zips);
     close(file);
