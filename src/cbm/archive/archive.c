@@ -123,30 +123,32 @@ static int read_member(struct volume *volume, slot_t slot, enum view view, struc
     return 0;
 }
 
-static void report_directory(struct volume *volume, struct bytes *out)
+static void print_directory(struct volume *volume, struct screen *screen)
 {
     const struct span title = archive_of(volume)->title;
-    struct screen screen = screen_start(volume->options.lower, volume->options.color);
     struct bytes line = {0};
     struct entry entry;
-    bytes_puts(&line, volume->options.color ? "0 \x12\"" : "0 \"");
+    bytes_puts(&line, screen->plain ? "0 \"" : "0 \x12\"");
     bytes_append(&line, title.data, title.size);
     bytes_printf(&line, "%*s\"", (int)(MAX(title.size, NAME_LENGTH) - title.size), "");
-    screen_print(&screen, &line, out);
+    screen_print(screen, &line);
     for (slot_t slot = 0; stat_member(volume, slot, &entry) == 0; slot++) {
         bytes_printf(&line, "%-4u ", entry.blocks);
         report_name(&line, entry.name.bytes);
         bytes_printf(&line, " %s ", entry.type);
-        screen_print(&screen, &line, out);
+        screen_print(screen, &line);
     }
 }
 
 /* A label has no ID behind its comma. */
 static void report(struct volume *volume, enum report report, struct bytes *out)
 {
-    if (report == REPORT_DIRECTORY)
-        report_directory(volume, out);
-    if (report == REPORT_LABEL) {
+    if (report == REPORT_DIRECTORY) {
+        struct screen screen;
+        screen_start_text(&screen, volume->options.lower, volume->options.color, out);
+        print_directory(volume, &screen);
+        screen_end(&screen);
+    } else if (report == REPORT_LABEL) {
         name_encode(archive_of(volume)->title, ",", out);
         bytes_puts(out, ",\n");
     }
@@ -165,7 +167,12 @@ static void status_text(const struct volume *volume, struct dos_status status, s
     bytes_puts(out, "00, OK,00,00");
 }
 
-static const struct report_ops report_ops = {report, status_text, .status_code = status_code};
+static const struct report_ops report_ops = {
+    .report = report,
+    .status_text = status_text,
+    .status_code = status_code,
+    .print_directory = print_directory,
+};
 
 static const struct volume_ops ops = {
     .parse = cbm_parse,
