@@ -1,12 +1,16 @@
 #include "foreign.h"
 
 #include "bam.h"
+#include "cbm/cpm/files.h"
 #include "cbm/file/measure.h"
+#include "cbm/layout/layout.h"
 #include "cmd_disks.h"
 #include "owner.h"
 #include "scratched.h"
 
 #include "cbmfs/sector.h"
+
+const char FOREIGN_CPM[] = "a CP/M disk";
 
 /* Counts of what the data tracks hold. Data of other systems seldom starts with a valid link. */
 struct census {
@@ -162,6 +166,17 @@ static bool has_file(struct directory *dir)
     return false;
 }
 
+/* On a C128's 1541 or 1571 disk, the directory's usual place is among CP/M's blocks. */
+static bool has_directory_beside_cpm(struct directory *dir)
+{
+    struct cpm cpm;
+    cpm_load(dir, &cpm);
+    const struct block start = dir->disk->drive->layout->directory(dir->disk);
+    if (cpm_may_use(&cpm, start))
+        return !cpm_uses(&cpm, start) && has_file(dir);
+    return block_link(dir->disk, dir->header).track == dir->header.track || has_file(dir);
+}
+
 /* Whether the first block is laid out as a directory's, whatever its entries are. */
 static bool has_directory_shape(const struct directory *dir)
 {
@@ -195,13 +210,14 @@ struct other_system foreign_system(struct directory *dir)
 {
     if (cmd_is_dnp(dir->disk->contents))
         return (struct other_system){"a CMD native partition (DNP)", false};
-    const bool header_links = block_link(dir->disk, dir->header).track == dir->header.track;
     if (is_cpm(dir))
-        return (struct other_system){"a CP/M disk", header_links || has_file(dir)};
+        return (struct other_system){FOREIGN_CPM, has_directory_beside_cpm(dir)};
     if (has_file(dir) || (has_header(dir) && has_directory_shape(dir) && !is_dummy(dir)))
         return (struct other_system){NULL, true};
     if (foreign_has_dos_data(dir))
         return (struct other_system){NULL, !foreign_header_lost(dir) || has_directory_shape(dir)};
+    if (has_cpm_directory(dir->disk))
+        return (struct other_system){FOREIGN_CPM, false};
     return (struct other_system){"a disk of a track loader or another system, with no DOS files",
                                  false};
 }

@@ -3,6 +3,8 @@
 
 #include "directory.h"
 
+extern const char FOREIGN_CPM[]; /* such a disk has this very pointer as its `what` */
+
 struct other_system {
     const char *what;   /* for `volume.foreign`; NULL if the disk is DOS's */
     bool has_directory; /* false if other data lies where the directory belongs */

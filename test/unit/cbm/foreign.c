@@ -54,7 +54,7 @@ static struct bytes c128_cpm(const char *model, const char *label)
     return file;
 }
 
-static void expect_foreign(struct bytes file, const char *what, size_t files)
+static void expect_foreign(struct bytes file, const char *what, size_t entries)
 {
     static const char *const commands[] = {"v",    "n0:a",      "n0:a,bb",
                                            "s0:*", "b-f 0 1 1", "b-a 0 18 9"};
@@ -62,7 +62,7 @@ static void expect_foreign(struct bytes file, const char *what, size_t files)
     const uint32_t before = rig_crc(volume);
     cr_assert_str_eq(volume->foreign, what);
     cr_assert(strstr(volume_read_only(volume), what));
-    cr_assert_eq(rig_count(volume), files);
+    cr_assert_eq(rig_count(volume), entries);
     const struct save save = {.slot = NO_SLOT, .name = rig_name("new.prg", false)};
     cr_assert_eq(volume_save(volume, &save, &(slot_t){0}), -EROFS);
     for (size_t i = 0; i < COUNT_OF(commands); i++)
@@ -81,9 +81,9 @@ static void expect_own(struct bytes file)
 
 Test(foreign, any_two_signs_show_cpm)
 {
-    expect_foreign(c128_cpm("1541", "CP/M PLUS"), cpm, 0);
-    expect_foreign(c128_cpm("1571", "CP/M PLUS"), cpm, 0);
-    expect_foreign(c128_cpm("1541", "RENAMED"), cpm, 0);
+    expect_foreign(c128_cpm("1541", "CP/M PLUS"), cpm, 1);
+    expect_foreign(c128_cpm("1571", "CP/M PLUS"), cpm, 1);
+    expect_foreign(c128_cpm("1541", "RENAMED"), cpm, 1);
 
     struct bytes file = c128_cpm("1541", "CP/M PLUS");
     fill(&file, (size_t)10 * SECTOR_SIZE, SECTOR_SIZE, 3);
@@ -91,7 +91,7 @@ Test(foreign, any_two_signs_show_cpm)
 
     file = c128_cpm("1541", "CP/M PLUS");
     memset(file.data + HEADER + 4, 0xFF, BAM_SIZE);
-    expect_foreign(file, cpm, 0);
+    expect_foreign(file, cpm, 1);
 }
 
 Test(foreign, files_beside_cpm_are_listed)
@@ -101,14 +101,14 @@ Test(foreign, files_beside_cpm_are_listed)
     struct bytes file = close_to_bytes(volume);
     put_label(file.data + HEADER + LABEL, "CP/M DISK");
     put_cpm_directory(&file, 42);
-    expect_foreign(file, cpm, 1);
+    expect_foreign(file, cpm, 2);
 
     volume = rig_fresh("1581");
     rig_write(volume, "copyright.usr", 200, 1);
     file = close_to_bytes(volume);
     put_label(file.data + (size_t)39 * 40 * SECTOR_SIZE + 4, "CP/M PLUS");
     put_cpm_directory(&file, 0);
-    expect_foreign(file, cpm, 1);
+    expect_foreign(file, cpm, 2);
 }
 
 Test(foreign, one_sign_of_cpm_is_not_enough)
