@@ -20,6 +20,8 @@ contents stay. It needs Linux 5.15 or later.
 The format is told from size and content. D64, D67, D71, D80, D81, D82, D90 and
 X64 images, and Apple DOS 3.3 and 3.2 images (DSK, DO, PO, D13, 2MG) can be
 written, also when packed with gzip. G64, G71, NIB and WOZ are read-only.
+So are a ZipCode set, of which any part may be named, and a CP/M disk of the C64
+or C128, whose files are in the folder _cpm_.
 
 If _image_ is a folder or a zip file, it is mounted as a _collection_: each image
 in it appears as a folder, and other files pass through read-only.

@@ -2,6 +2,7 @@
 #include "cbm/file/ops.h"
 #include "bam.h"
 #include "boot.h"
+#include "cbm/cpm/folder.h"
 #include "cbm/file/contents.h"
 #include "cbm/file/partition.h"
 #include "cbm/file/utility.h"
@@ -162,10 +163,10 @@ const struct volume_ops cbm_ops = {
     .spell = cbm_spell,
     .reload = cbm_reload,
     .close = cbm_close,
-    .list = cbm_list,
-    .stat = cbm_stat,
+    .list = list_with_cpm,
+    .stat = stat_with_cpm,
     .read = cbm_read,
-    .enter = cbm_enter,
+    .enter = enter_with_cpm,
     .writing = &write_ops,
     .text = &cbm_text_ops,
     .utility = &cbm_utility_ops,

@@ -25,6 +25,8 @@ static int copy_directory(struct copy copy);
 static void collect(void *context, const struct entry *entry)
 {
     struct copy *copy = context;
+    if (entry->folder && copy->source->foreign) /* it has the other system's files */
+        return;
     copy->items = room_for_one(copy->items, copy->count, sizeof *copy->items);
     copy->items[copy->count++] =
         (struct item){{entry->slot, .name = entry->name}, entry->folder, entry->locked};

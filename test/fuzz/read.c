@@ -52,6 +52,8 @@ static void read_file(struct volume *volume, const struct entry *entry)
 
 static void read_entry(struct volume *volume, const struct entry *entry, size_t *folders)
 {
+    if (entry->folder && volume->foreign) /* cpm.c reads that */
+        return;
     struct entry again;
     const int result = volume->ops->stat(volume, entry->slot, &again);
     assert(result == 0 && again.size == entry->size && again.damaged == entry->damaged);
