@@ -164,8 +164,14 @@ Each folder of a disk has this one too. It is not listed.
 :  the tracks as rings of sectors, coloured by use
 |  chains
 :  each file's blocks, and anything wrong with it
+|  order
+:  the names in directory order; write some or all to arrange them, and "text" in quotes for a divider
+|  slots
+:  each place in the directory, scratched entries too
+|  errors
+:  T/S CODE for each bad block; writable if the image has error bytes
 |  label
-:  the disk's name and ID; writable
+:  the disk's name and ID, which may have five characters; writable
 |  status
 :  the last DOS status, and its explanation
 |  command

@@ -42,6 +42,10 @@ not boot, unless *--dos* is given.
 	With *--dos*: the program that DOS runs at boot, by default HELLO. It is
 	Applesoft, or Integer BASIC if _name_ ends in .int.
 
+*--error-bytes*
+	Give a Commodore image an error byte for each block, so that bad blocks can
+	be marked in _.cbmfs/errors_.
+
 *-f*, *--force*
 	Overwrite _image_ if it exists. A mounted image is never overwritten.
 

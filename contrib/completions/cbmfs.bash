@@ -80,7 +80,7 @@ _cbmfs() {
         if [[ $word == -* ]]; then
             case "$command $verb" in
             cbmfs*) words='-f -o --version' ;;
-            mkfs*) words='-t -n -i -f --model --name --id --boot --dos --greeting --force --version' ;;
+            mkfs*) words='-t -n -i -f --model --name --id --error-bytes --boot --dos --greeting --force --version' ;;
             fsck*) words='-n -p -y --recover --validate --version' ;;
             *' ') words='--version' ;;
             *' ls') words='-l -R -a -p --all --recursive --json --sum' ;;

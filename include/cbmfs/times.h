@@ -4,7 +4,7 @@
  */
 #pragma once
 
-#include "cbmfs/volume.h"
+#include "cbmfs/order.h"
 
 struct times;
 
@@ -34,6 +34,10 @@ bool times_recall(struct times *times, struct timed_file file, struct timespec *
  * `saved`, this alone is no reason to store anything.
  */
 void times_cover(struct times *times, struct volume *volume, struct timespec time, bool saved);
+
+/* Call after volume_arrange(), with the key of that folder. The notes move with their files. */
+void times_follow(struct times *times, struct volume *volume, uint32_t folder,
+                  const struct arrangement *arrangement);
 
 /* The files that were saved since times_new(), as the volume has them now. */
 struct saved_files {

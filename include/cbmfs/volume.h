@@ -278,6 +278,9 @@ struct report_ops {
 
     /* Optional: whether the machine, as it starts, shows letters of this name as graphics. */
     bool (*shows_graphics)(const struct name *name);
+
+    /* Optional: REPORT_LABEL with all else that set_label() can change. */
+    void (*long_label)(struct volume *volume, struct bytes *out);
 };
 
 /* fsck. A format that has this group must have `blocks` too. */
@@ -324,6 +327,8 @@ struct volume_ops {
     const struct block_ops *blocks;
     const struct report_ops *reports;
     const struct check_ops *checking;
+    const struct order_ops *order;  /* order.h; it needs `writing` and `blocks` */
+    const struct error_ops *errors; /* error_bytes.h; it needs `blocks` */
 };
 
 /* A format embeds this in its own structure. */

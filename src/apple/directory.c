@@ -34,24 +34,24 @@ slot_t catalog_slots(const struct apple *apple)
     return (slot_t)apple->catalog.count * ENTRIES_PER_SECTOR;
 }
 
-static struct block sector_of(const struct apple *apple, slot_t slot)
+struct block catalog_sector(const struct apple *apple, slot_t slot)
 {
     return apple->catalog.blocks[slot / ENTRIES_PER_SECTOR];
 }
 
-static size_t offset_of(slot_t slot)
+uint8_t catalog_offset(slot_t slot)
 {
-    return FIRST_ENTRY + (size_t)(slot % ENTRIES_PER_SECTOR) * ENTRY_SIZE;
+    return (uint8_t)(FIRST_ENTRY + slot % ENTRIES_PER_SECTOR * ENTRY_SIZE);
 }
 
 const uint8_t *catalog_entry(const struct apple *apple, slot_t slot)
 {
-    return apple_block_read(&apple->disk, sector_of(apple, slot)) + offset_of(slot);
+    return apple_block_read(&apple->disk, catalog_sector(apple, slot)) + catalog_offset(slot);
 }
 
 uint8_t *catalog_edit(struct apple *apple, slot_t slot)
 {
-    return apple_block_edit(&apple->disk, sector_of(apple, slot)) + offset_of(slot);
+    return apple_block_edit(&apple->disk, catalog_sector(apple, slot)) + catalog_offset(slot);
 }
 
 bool catalog_is_deleted(const struct apple *apple, slot_t slot)
@@ -118,8 +118,7 @@ bool catalog_is_hidden(const struct apple *apple, slot_t slot)
            !vtoc_is_free(apple, start);
 }
 
-/* The number of the first slot that may not be filled. */
-static slot_t usable_slots(const struct apple *apple)
+slot_t catalog_usable_slots(const struct apple *apple)
 {
     for (slot_t slot = apple->catalog_end; slot < catalog_slots(apple); slot++)
         if (catalog_is_hidden(apple, slot))
@@ -129,7 +128,7 @@ static slot_t usable_slots(const struct apple *apple)
 
 slot_t catalog_free_slots(const struct apple *apple)
 {
-    slot_t count = usable_slots(apple) - apple->catalog_end;
+    slot_t count = catalog_usable_slots(apple) - apple->catalog_end;
     for (slot_t slot = 0; slot < apple->catalog_end; slot++)
         count += catalog_is_deleted(apple, slot);
     return count;
@@ -142,7 +141,7 @@ int catalog_find_slot(const struct apple *apple, slot_t *out)
         slot++;
     if (slot == catalog_slots(apple))
         return fail_dos(ENOSPC, APPLE_DISK_FULL, "the catalog is full: it holds %u files", slot);
-    if (slot == usable_slots(apple))
+    if (slot == catalog_usable_slots(apple))
         return fail_dos(ENOSPC, APPLE_DISK_FULL,
                         "the rest of the catalog holds hidden files; "
                         "fsck.cbmfs --recover brings them back");

@@ -23,6 +23,8 @@ void catalog_load(struct apple *apple);
 slot_t catalog_slots(const struct apple *apple);
 
 /* These take any slot below catalog_slots(). */
+struct block catalog_sector(const struct apple *apple, slot_t slot);
+uint8_t catalog_offset(slot_t slot);
 const uint8_t *catalog_entry(const struct apple *apple, slot_t slot);
 uint8_t *catalog_edit(struct apple *apple, slot_t slot);
 bool catalog_is_deleted(const struct apple *apple, slot_t slot);
@@ -44,6 +46,8 @@ void catalog_mark_deleted(struct apple *apple, slot_t slot);
 /* Whether this slot is behind the catalog's end, and names a list that is allocated and unowned. */
 bool catalog_is_hidden(const struct apple *apple, slot_t slot);
 
+/* The number of the first slot that may not be filled. */
+slot_t catalog_usable_slots(const struct apple *apple);
 slot_t catalog_free_slots(const struct apple *apple);
 
 /* The slot that DOS gives a new file: the first that is deleted or never used. */

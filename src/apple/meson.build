@@ -9,6 +9,7 @@ sources += files(
   'mkfs.c',
   'names.c',
   'ops.c',
+  'order.c',
   'owner.c',
   'plain_image.c',
   'scratched.c',

@@ -13,6 +13,7 @@
 #include "foreign.h"
 #include "mkfs.h"
 #include "names.h"
+#include "order.h"
 #include "owner.h"
 #include "plain_image.h"
 #include "scratched.h"
@@ -223,6 +224,7 @@ static const struct volume_ops operations = {
     .blocks = &block_ops,
     .reports = &report_ops,
     .checking = &check_ops,
+    .order = &apple_order_ops,
 };
 
 /* Says what an Apple image is that holds no DOS disk. */

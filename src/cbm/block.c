@@ -86,6 +86,18 @@ uint8_t block_error(const struct disk *disk, struct block block)
     return code >= DOS_READ_ERROR && code <= DOS_LAST_READ_ERROR ? code : DOS_READ_ERROR;
 }
 
+uint8_t error_byte_for(uint32_t code)
+{
+    if (code >= DOS_READ_ERROR && code <= DOS_LAST_READ_ERROR)
+        return (uint8_t)(code - DOS_READ_ERROR + JOB_FIRST_ERROR);
+    return code == DOS_OK ? JOB_OK : code == DOS_DRIVE_NOT_READY ? JOB_NOT_READY : 0;
+}
+
+void block_set_error(struct disk *disk, struct block block, uint8_t code)
+{
+    *image_edit(disk->image, error_offset(disk, block), 1) = error_byte_for(code);
+}
+
 const uint8_t *block_read(const struct disk *disk, struct block block)
 {
     static const uint8_t zeros[SECTOR_SIZE];
@@ -108,7 +120,7 @@ uint8_t *block_edit_system(struct disk *disk, struct block block)
     assert(block_valid(disk, block) && !block_missing(disk, block));
     struct image *image = disk->image;
     if (block_error(disk, block))
-        *image_edit(image, error_offset(disk, block), 1) = JOB_OK;
+        block_set_error(disk, block, DOS_OK);
     return image_edit(image, (size_t)block_index(disk, block) * SECTOR_SIZE, SECTOR_SIZE);
 }
 

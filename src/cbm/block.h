@@ -62,6 +62,12 @@ uint8_t block_error(const struct disk *disk, struct block block);
 /* The error byte that an image has for a valid block, or would have. */
 uint8_t block_error_byte(const struct disk *disk, struct block block);
 
+/* The error byte for a code that block_error() can give; else 0. */
+uint8_t error_byte_for(uint32_t code);
+
+/* Within a transaction, on an image that has error bytes: gives a valid block such a code. */
+void block_set_error(struct disk *disk, struct block block, uint8_t code);
+
 /* Points to the block's bytes in the image, or to zeros if it is not valid or is missing. */
 const uint8_t *block_read(const struct disk *disk, struct block block);
 

@@ -4,27 +4,17 @@
 #include "cbm/file/geos.h"
 #include "cbm/file/measure.h"
 #include "cbm/file/ops.h"
+#include "label.h"
 #include "mkfs.h"
 #include "owner.h"
 
 #include <string.h>
-
-/* A listing shows five characters as the ID. These are the last three. */
-enum { LABEL_TAIL = LABEL_ID + ID_LENGTH, TAIL_LENGTH = 3 };
 
 /* The notes are an array of these, by block_index(): a file that starts there, and its copy. */
 struct copied {
     bool known;
     slot_t original, copy;
 };
-
-static bool has_usual_tail(const struct directory *dir)
-{
-    const struct drive *drive = dir->disk->drive;
-    const uint8_t usual[TAIL_LENGTH] = {drive->label_gap ? drive->label_gap : NAME_PAD,
-                                        (uint8_t)drive->dos_type[0], (uint8_t)drive->dos_type[1]};
-    return memcmp(dir_label(dir) + LABEL_TAIL, usual, TAIL_LENGTH) == 0;
-}
 
 /* DolphinDOS has a BAM in that place, and PrologicDOS its label. */
 static bool has_room_for_geos(const struct drive *drive)
@@ -53,7 +43,7 @@ int cbm_copy_label(struct volume *volume, struct volume *source)
     struct directory *to = dir_of(volume);
     const struct directory *from = dir_of(source);
     memcpy(block_edit(to->disk, to->header) + to->disk->drive->label_offset, dir_label(from),
-           LABEL_TAIL + (has_usual_tail(from) ? 0 : TAIL_LENGTH));
+           LABEL_ID + (label_has_usual_tail(from) ? ID_LENGTH : LONG_ID_LENGTH));
     mkfs_set_id(to, dir_label(from) + LABEL_ID);
     if (from->border.track != 0 && has_room_for_geos(to->disk->drive))
         copy_geos_header(to, from);

@@ -12,8 +12,11 @@
 #include "copy.h"
 #include "detect.h"
 #include "disk_full.h"
+#include "error_bytes.h"
+#include "label.h"
 #include "load.h"
 #include "mkfs.h"
+#include "order.h"
 #include "owner.h"
 #include "plain_image.h"
 #include "scratched.h"
@@ -151,6 +154,7 @@ static const struct report_ops report_ops = {
     .status_text = cbm_status_text,
     .status_code = cbm_status_code,
     .shows_graphics = name_has_shifted_letter,
+    .long_label = cbm_long_label,
 };
 
 static const struct check_ops check_ops = {
@@ -175,6 +179,8 @@ const struct volume_ops cbm_ops = {
     .blocks = &block_ops,
     .reports = &report_ops,
     .checking = &check_ops,
+    .order = &cbm_order_ops,
+    .errors = &cbm_error_ops,
 };
 
 static enum bid bid(struct image *image)

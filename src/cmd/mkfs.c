@@ -3,6 +3,7 @@
 #include "cli.h"
 #include "new_image.h"
 
+#include "cbmfs/error_bytes.h"
 #include "cbmfs/format.h"
 #include "cbmfs/log.h"
 
@@ -21,13 +22,14 @@ static const char HELP[] =
     "      --dos=MASTER   have an Apple disk boot, with DOS from the image MASTER\n"
     "      --greeting=NAME\n"
     "                     the BASIC program that it then runs; by default, HELLO\n"
+    "      --error-bytes  let .cbmfs/errors mark a Commodore disk's bad blocks\n"
     "  -f, --force        overwrite IMAGE if it exists\n"
     "  -h, --help         show this help\n"
     "  -V, --version      show the version\n"
     "\n"
     "Format      MODEL (the first is the default)\n";
 
-enum { BOOT_OPTION = 256, DOS_OPTION, GREETING_OPTION };
+enum { BOOT_OPTION = 256, DOS_OPTION, GREETING_OPTION, ERROR_BYTES_OPTION };
 
 static const struct option OPTIONS[] = {
     {"model", required_argument, NULL, 't'},
@@ -36,6 +38,7 @@ static const struct option OPTIONS[] = {
     {"boot", required_argument, NULL, BOOT_OPTION},
     {"dos", required_argument, NULL, DOS_OPTION},
     {"greeting", required_argument, NULL, GREETING_OPTION},
+    {"error-bytes", no_argument, NULL, ERROR_BYTES_OPTION},
     {"force", no_argument, NULL, 'f'},
     {"help", no_argument, NULL, 'h'},
     {"version", no_argument, NULL, 'V'},
@@ -53,7 +56,7 @@ static void print_help(void)
 }
 
 static int make(const char *path, struct mkfs_request request, const struct boot_options *boot,
-                bool overwrite)
+                bool error_bytes, bool overwrite)
 {
     char *model = new_image_model(path, request.model);
     if (!model)
@@ -62,7 +65,9 @@ static int make(const char *path, struct mkfs_request request, const struct boot
     struct bytes contents = {0};
     int result = volume_mkfs(&request, &contents);
     const bool made = result == 0 && boot_disk_make(boot, path, &contents);
-    if (made)
+    if (made && error_bytes)
+        result = fresh_image_add_error_bytes(&contents);
+    if (made && result == 0)
         result = new_image_write(path, span_of(&contents), overwrite);
     if (result < 0)
         cli_failure(path);
@@ -76,7 +81,7 @@ int main(int argc, char *argv[])
     cli_start();
     struct mkfs_request request = {0};
     struct boot_options boot = {0};
-    bool overwrite = false;
+    bool error_bytes = false, overwrite = false;
     for (int option; (option = getopt_long(argc, argv, ":t:n:i:fhV", OPTIONS, NULL)) != -1;) {
         switch (option) {
         case 't':
@@ -96,6 +101,9 @@ int main(int argc, char *argv[])
             break;
         case GREETING_OPTION:
             boot.greeting = optarg;
+            break;
+        case ERROR_BYTES_OPTION:
+            error_bytes = true;
             break;
         case 'f':
             overwrite = true;
@@ -117,5 +125,5 @@ int main(int argc, char *argv[])
                  optind == argc ? "no image given" : "give one image at a time", getprogname());
         return EXIT_FAILURE;
     }
-    return make(argv[optind], request, &boot, overwrite);
+    return make(argv[optind], request, &boot, error_bytes, overwrite);
 }

@@ -237,6 +237,48 @@ static void walk_files(const struct walk *walk)
     free(entries.items);
 }
 
+/* Gives the entry, or all files below it, the notes that `before` has under the key `from`. */
+static void carry(struct times *times, const struct times *before, uint32_t from,
+                  struct timed_file file)
+{
+    const struct note *note = find(before, from);
+    struct volume *below = NULL;
+    struct entries entries = {0};
+    if (!file.entry->folder && note) {
+        put(times, (struct note){file.key, note->digest, note->time, note->saved});
+        times->unstored = true;
+    }
+    if (file.entry->folder && file.volume->ops->enter(file.volume, file.entry->slot, &below) == 0)
+        below->ops->list(below, add_entry, &entries);
+    for (size_t i = 0; i < entries.count; i++) {
+        const struct entry *entry = &entries.items[i];
+        carry(times, before, times_key(from, entry->slot),
+              (struct timed_file){below, entry, times_key(file.key, entry->slot)});
+    }
+    free(entries.items);
+    volume_close(below);
+}
+
+void times_follow(struct times *times, struct volume *volume, uint32_t folder,
+                  const struct arrangement *arrangement)
+{
+    if (!times)
+        return;
+    load(times);
+    struct times before = {.notes = allocate(times->count, sizeof *before.notes)};
+    for (; before.count < times->count; before.count++)
+        before.notes[before.count] = times->notes[before.count];
+    for (size_t i = 0; i < arrangement->count; i++) {
+        const struct slot_move move = arrangement->moves[i];
+        struct entry entry;
+        if (volume_ready(volume)->stat(volume, move.to, &entry) == 0)
+            carry(times, &before, times_key(folder, move.from),
+                  (struct timed_file){volume, &entry, times_key(folder, move.to)});
+    }
+    failure_clear();
+    free(before.notes);
+}
+
 struct cover {
     struct timespec time;
     bool saved;

@@ -3,9 +3,9 @@
 
 #include "ascii.h"
 #include "cbmfs/failure.h"
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
 #include "cruncher.h"
-#include "host_text.h"
 #include "linked.h"
 
 #include <string.h>

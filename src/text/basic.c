@@ -1,9 +1,9 @@
 /* The text view of a Commodore BASIC program. */
 #include "cbmfs/text.h"
 
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
 #include "dialect.h"
-#include "host_text.h"
 #include "linked.h"
 #include "source.h"
 

@@ -2,7 +2,7 @@
 #include "cbmfs/text.h"
 
 #include "ascii.h"
-#include "host_text.h"
+#include "cbmfs/host_text.h"
 #include "source.h"
 
 #include <stdlib.h>

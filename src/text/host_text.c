@@ -1,4 +1,4 @@
-#include "host_text.h"
+#include "cbmfs/host_text.h"
 
 #include "cbmfs/failure.h"
 #include "cbmfs/scan.h"

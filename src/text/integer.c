@@ -3,8 +3,8 @@
 
 #include "ascii.h"
 #include "cbmfs/failure.h"
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
-#include "host_text.h"
 #include "integer_syntax.h"
 #include "listing.h"
 

@@ -1,8 +1,8 @@
 #include "linked.h"
 
 #include "cbmfs/failure.h"
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
-#include "host_text.h"
 
 #include <errno.h>
 #include <stdlib.h>

@@ -1,9 +1,9 @@
 #include "listing.h"
 
 #include "cbmfs/failure.h"
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
 #include "directives.h"
-#include "host_text.h"
 
 #include <errno.h>
 #include <string.h>

@@ -1,9 +1,9 @@
 #include "source.h"
 
 #include "cbmfs/failure.h"
+#include "cbmfs/host_text.h"
 #include "cbmfs/scan.h"
 #include "dialect.h"
-#include "host_text.h"
 
 /* How a line is read. Any line of the listing may have a say in it. */
 struct reading {

@@ -2,8 +2,8 @@
 #include "cbmfs/text.h"
 
 #include "ascii.h"
+#include "cbmfs/host_text.h"
 #include "directives.h"
-#include "host_text.h"
 #include "petscii.h"
 
 #define LOW_ASCII DIRECTIVE "low-ascii"

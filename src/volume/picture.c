@@ -1,6 +1,7 @@
 /* volume_picture(): draws a volume's blocks, with tracks across and sectors down. */
-#include "cbmfs/volume.h"
+#include "cbmfs/error_bytes.h"
 
+#include <stdlib.h>
 #include <sys/param.h>
 
 enum {
@@ -139,6 +140,39 @@ static void draw_legend(const struct picture *picture)
                      picture->sectors_per_mark);
 }
 
+/* How many of these follow each other on one track, with one code. */
+static size_t run_length(const struct bad_block *bad, size_t count)
+{
+    size_t length = 1;
+    while (length < count && bad[length].code == bad->code &&
+           bad[length].block.track == bad->block.track &&
+           bad[length].block.sector == bad->block.sector + length)
+        length++;
+    return length;
+}
+
+/* Lists the blocks that have this code, if any: "error 23: 1/0-20 17/3". */
+static void draw_code(struct bad_blocks bad, uint32_t code, struct bytes *out)
+{
+    size_t line = SIZE_MAX; /* where it starts */
+    for (size_t i = 0, length; i < bad.count; i += length) {
+        const struct block first = bad.items[i].block;
+        length = run_length(&bad.items[i], bad.count - i);
+        if (bad.items[i].code != code)
+            continue;
+        if (line == SIZE_MAX || out->size - line > MOST_COLUMNS - sizeof " 255/254-255") {
+            bytes_puts(out, line == SIZE_MAX ? "" : "\n");
+            line = out->size;
+            bytes_printf(out, "error %u:", code);
+        }
+        bytes_printf(out, " %u/%u", first.track, first.sector);
+        if (length > 1)
+            bytes_printf(out, "-%zu", first.sector + length - 1);
+    }
+    if (line != SIZE_MAX)
+        bytes_put(out, '\n');
+}
+
 void volume_picture(struct volume *volume, struct bytes *out)
 {
     struct picture picture = {.volume = volume, .out = out};
@@ -154,4 +188,9 @@ void volume_picture(struct volume *volume, struct bytes *out)
         draw_band(&picture, first, next);
     }
     draw_legend(&picture);
+
+    const struct bad_blocks bad = volume_bad_blocks(volume);
+    for (uint32_t code = 1; code <= UINT8_MAX; code++)
+        draw_code(bad, code, out);
+    free(bad.items);
 }

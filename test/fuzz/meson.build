@@ -16,7 +16,8 @@ foreach name, writer : {'tracks': 'image/track_writer.c', 'zip': 'zip/zip_writer
 endforeach
 
 # These damage a sample disk, or its journal.
-foreach name : ['open', 'read', 'write', 'fsck', 'convert', 'cpm', 'journal', 'wrappers', 'archive']
+foreach name : ['open', 'read', 'write', 'fsck', 'convert', 'cpm', 'journal', 'wrappers', 'archive',
+                'lists']
   executable('fuzz-' + name, name + '.c', 'damaged.c',
     dependencies: [core, host_support], link_args: '-fsanitize=fuzzer')
 endforeach

@@ -2,9 +2,8 @@
 
 #include "cbm/bam.h"
 #include "cbm/file/ops.h"
-#include "cbm/mkfs.h"
+#include "cbm/label.h"
 
-#include "cbmfs/scan.h"
 #include "cbmfs/screen.h"
 
 #include <string.h>
@@ -74,15 +73,6 @@ static void report_directory(struct volume *volume, struct bytes *out)
     screen_end(&screen);
 }
 
-static void report_label(const struct directory *dir, struct bytes *out)
-{
-    const uint8_t *label = dir_label(dir);
-    name_encode(name_unpadded(label + LABEL_NAME, NAME_LENGTH), ",", out);
-    bytes_put(out, ',');
-    name_encode(name_unpadded(label + LABEL_ID, ID_LENGTH), ",", out);
-    bytes_put(out, '\n');
-}
-
 void cbm_report(struct volume *volume, enum report report, struct bytes *out)
 {
     switch (report) {
@@ -93,46 +83,7 @@ void cbm_report(struct volume *volume, enum report report, struct bytes *out)
         report_chains(dir_of(volume), out);
         break;
     case REPORT_LABEL:
-        report_label(dir_of(volume), out);
+        label_report(dir_of(volume), out);
         break;
     }
-}
-
-/* Whether a field of the label can hold `text` as it is. With `field`: whether it does so now. */
-static bool holds(const uint8_t *field, size_t size, struct span text)
-{
-    uint8_t codes[NAME_LENGTH];
-    return name_decode_field(text, codes, size) == 0 && (!field || memcmp(codes, field, size) == 0);
-}
-
-/* A field that is written as it was read stays, whatever its capitals and blanks would now mean. */
-static int change_field(uint8_t *field, size_t size, struct span text, bool trim, bool plain)
-{
-    const struct span meant = trim ? trimmed(text) : text;
-    if (holds(field, size, text) || holds(field, size, meant))
-        return 0;
-    return plain ? name_decode_plain(meant, field, size) : name_decode_field(meant, field, size);
-}
-
-/* Without a comma, the ID stays. Blanks count only in a line that report_label() could give. */
-int cbm_set_label(struct volume *volume, const char *text)
-{
-    struct directory *dir = dir_of(volume);
-    const char *comma = strrchr(text, ',');
-    const struct span line = span_of_string(text);
-    const struct span name = span_slice(line, 0, comma ? (size_t)(comma - text) : line.size);
-    const struct span id = span_slice(line, name.size + 1, line.size);
-    const bool trim = !comma || !holds(NULL, NAME_LENGTH, name) || !holds(NULL, ID_LENGTH, id);
-    const bool plain = volume->options.fold || !has_small_letter(line);
-
-    uint8_t *label = block_edit(dir->disk, dir->header) + dir->disk->drive->label_offset;
-    int result = change_field(label + LABEL_NAME, NAME_LENGTH, name, trim, plain);
-    if (result == 0 && comma)
-        result = change_field(label + LABEL_ID, ID_LENGTH, id, trim, plain);
-    if (result == 0 && comma) {
-        uint8_t new_id[ID_LENGTH];
-        memcpy(new_id, label + LABEL_ID, ID_LENGTH);
-        mkfs_set_id(dir, new_id);
-    }
-    return result;
 }

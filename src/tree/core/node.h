@@ -40,10 +40,11 @@ struct handle {
     struct bytes data; /* what it reads, if the node has no read() or needs a buffer */
     struct listing listing;
 
-    union {                /* only the node's operations use this */
-        uint32_t failures; /* a file on a disk: its count when it was opened */
-        int descriptor;    /* a host file */
-        struct bytes line; /* a file of commands: the line so far */
+    union {                       /* only the node's operations use this */
+        uint32_t failures;        /* a file on a disk: its count when it was opened */
+        int descriptor;           /* a host file */
+        struct bytes line;        /* a file of commands: the line so far */
+        struct list_draft *draft; /* a list in .cbmfs/; NULL until it is written */
     } own;
 };
 

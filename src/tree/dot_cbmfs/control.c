@@ -1,8 +1,8 @@
 /* .cbmfs/ itself, and its files that look into the disk or drive it. `kinds` lists them. */
-#include "cbmfs/linux.h"
 #include "cbmfs/log.h"
 #include "cbmfs/scan.h"
-#include "dot_cbmfs.h"
+#include "editing.h"
+#include "list_file.h"
 #include "tree/files/folder.h"
 
 #include <string.h>
@@ -44,6 +44,20 @@ static void show_picture(const struct control *control, struct volume *volume, s
 {
     (void)control;
     volume_picture(volume, out);
+}
+
+static void show_label(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    if (volume->ops->reports->long_label)
+        volume->ops->reports->long_label(volume, out);
+    else
+        show_report(control, volume, out);
+}
+
+static void show_slots(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    (void)volume;
+    slots_show(control->node.directory, out);
 }
 
 static void show_status(const struct control *control, struct volume *volume, struct bytes *out)
@@ -98,6 +112,11 @@ static bool has_chains(const struct volume_ops *ops)
     return ops->reports && ops->blocks;
 }
 
+static bool has_slots(const struct volume_ops *ops)
+{
+    return ops->order;
+}
+
 static bool has_commands(const struct volume_ops *ops)
 {
     return ops->writing && ops->writing->command;
@@ -107,7 +126,8 @@ static const struct kind kinds[] = {
     {"directory", has_reports, show_report, .report = REPORT_DIRECTORY},
     {"bam", has_blocks, .show = show_picture},
     {"chains", has_chains, show_report, .report = REPORT_CHAINS},
-    {"label", has_reports, show_report, take_label, REPORT_LABEL},
+    {"slots", has_slots, .show = show_slots},
+    {"label", has_reports, show_label, take_label, REPORT_LABEL},
     {"status", .show = show_status},
     {"command", has_commands, show_status, .take_line = take_command},
 };
@@ -189,11 +209,7 @@ static int end_line(struct handle *handle)
 /* A last line needs no newline. But it must not run while its writer can still add to it. */
 static int flush_lines(struct handle *handle, pid_t process)
 {
-    const ino_t ino = handle->node->ino;
-    if (handle->own.line.size == 0 || (process != handle->writer && process != handle->opener) ||
-        process_has_open(handle->writer, ino) || process_has_open(handle->opener, ino))
-        return 0;
-    return end_line(handle);
+    return handle->own.line.size > 0 && is_last_close(handle, process) ? end_line(handle) : 0;
 }
 
 /* A line that the end of the mount cuts off is not run. */
@@ -242,7 +258,7 @@ static int look_up(struct node *node, const char *name, struct found *out)
     struct directory *directory = node->directory;
     const struct volume_ops *ops = directory->volume->ops;
     const ino_t ino = ino_for_name(node->ino, name);
-    *out = (struct found){.listed = true};
+    *out = (struct found){editing_find(node, name), .listed = true};
     if (strcmp(name, "text") == 0 && ops->text)
         out->node = node_hold(folder_of(directory, VIEW_TEXT));
     if (strcmp(name, "utility") == 0 && ops->utility)
@@ -265,31 +281,38 @@ static int look_up(struct node *node, const char *name, struct found *out)
     return out->node ? 0 : -ENOENT;
 }
 
-/* If .cbmfs is listed, a copy of all files takes it along, and must not write sectors on a disk. */
+/* If .cbmfs is listed, a copy of all files takes it along, and must not harm a disk with it. */
 static void add_name(const struct node *node, const char *name, struct listing *out)
 {
-    if (!node->tree->options.lists_dot_cbmfs ||
-        (strcmp(name, "sectors") != 0 && strcmp(name, "command") != 0))
+    const bool is_harmful = strcmp(name, "sectors") == 0 || strcmp(name, "command") == 0 ||
+                            list_kind_named(node->directory, name);
+    if (!is_harmful || !node->tree->options.lists_dot_cbmfs)
         listing_add(out, name, 0);
 }
 
 /* A name whose lookup fails is left out of a listing, so this may name what the format lacks. */
 static int list(struct node *node, struct listing *out)
 {
-    static const char *const others[] = {"archives", "deleted", "history", "raw",
-                                         "sectors",  "text",    "utility"};
+    static const char *const others[] = {"order", "errors",  "archives", "deleted", "history",
+                                         "raw",   "sectors", "text",     "utility"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
     snapshots_list(out);
     for (size_t i = 0; i < COUNT_OF(others); i++)
         add_name(node, others[i], out);
+    editing_list(node, out);
     return 0;
 }
 
 int dot_cbmfs_open(struct directory *directory, struct found *out)
 {
-    static const struct node_ops ops = {DOT_CBMFS_OPS, .refresh = modes_follow_listing,
-                                        .lookup = look_up, .list = list};
+    static const struct node_ops ops = {DOT_CBMFS_OPS,
+                                        .refresh = editing_refresh,
+                                        .create = editing_create,
+                                        .remove = editing_remove,
+                                        .rename = editing_rename,
+                                        .lookup = look_up,
+                                        .list = list};
     const ino_t ino = ino_for_name(directory->ino, DOT_CBMFS);
     *out = (struct found){directory_new_node(directory, sizeof(struct node), &ops, S_IFDIR, ino),
                           true};

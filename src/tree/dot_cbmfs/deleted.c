@@ -1,16 +1,10 @@
 /* .cbmfs/deleted/: scratched files whose blocks are intact. Moving one out unscratches it. */
-#include "cbmfs/listed_names.h"
 #include "dot_cbmfs.h"
 #include "tree/files/editors.h"
 #include "tree/files/folder.h"
 
 #include <stdlib.h>
 #include <string.h>
-
-struct deleted_entry {
-    struct listed_name listed;
-    size_t size;
-};
 
 struct deleted_file {
     struct node node;
@@ -25,8 +19,7 @@ static void collect(void *context, const struct entry *entry)
         (struct deleted_entry){{entry->slot, .name = entry->name}, entry->size};
 }
 
-/* Sorted by name and number. It is made again only when the image has changed. */
-static const struct deleted_list *list_of(struct directory *directory)
+const struct deleted_list *deleted_list_of(struct directory *directory)
 {
     struct deleted_list *list = &directory->deleted;
     const uint64_t edit_count = image_edit_count(directory->open_image->image);
@@ -74,7 +67,7 @@ static const struct deleted_entry *find(const struct deleted_list *list,
 static int look_up(struct node *node, const char *name, struct found *out)
 {
     const struct volume *volume = node->directory->volume;
-    const struct deleted_list *list = list_of(node->directory);
+    const struct deleted_list *list = deleted_list_of(node->directory);
     struct spelling spelling;
     if (volume->ops->parse(volume, name, VIEW_PLAIN, false, &spelling) < 0)
         return -ENOENT;
@@ -96,7 +89,7 @@ static int look_up(struct node *node, const char *name, struct found *out)
 
 static int list_names(struct node *node, struct listing *out)
 {
-    const struct deleted_list *list = list_of(node->directory);
+    const struct deleted_list *list = deleted_list_of(node->directory);
     char name[SPELLING_SIZE];
     for (const struct deleted_entry *item = list->items; item < list->items + list->count; item++) {
         node->directory->volume->ops->spell(&item->listed.name, item->listed.number, VIEW_PLAIN,

@@ -1,6 +1,7 @@
 /* The folders of .cbmfs/. Every folder on a disk has a .cbmfs, but seldom lists it. */
 #pragma once
 
+#include "cbmfs/listed_names.h"
 #include "tree/model/modes.h"
 #include "tree/model/open_image.h"
 
@@ -14,3 +15,13 @@ void snapshots_list(struct listing *out);
 struct node *history_folder_new(struct directory *directory, ino_t ino);
 struct node *archives_new(struct directory *directory, ino_t ino);
 struct node *deleted_new(struct directory *directory, ino_t ino);
+
+struct deleted_entry {
+    struct listed_name listed;
+    size_t size;
+};
+
+/* Sorted by name and number. It is made again only when the image has changed. */
+const struct deleted_list *deleted_list_of(struct directory *directory);
+
+void slots_show(struct directory *directory, struct bytes *out);

@@ -129,7 +129,7 @@ static int list(struct node *node, struct listing *out)
          dentry = dentry_next(dentry))
         if (listed_as(folder, dentry, &view, name))
             listing_add(out, name, 0);
-    host_only_list(folder, out);
+    host_only_list(folder, "", out);
     if (node->tree->options.lists_dot_cbmfs && folder->view == VIEW_PLAIN)
         listing_add(out, DOT_CBMFS, 0);
     return 0;

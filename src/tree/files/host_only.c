@@ -26,11 +26,13 @@ struct file *host_only_find(struct folder *folder, const char *name)
     return file;
 }
 
-void host_only_list(struct folder *folder, struct listing *out)
+void host_only_list(struct folder *folder, const char *prefix, struct listing *out)
 {
     struct file *file;
     RB_FOREACH(file, file_names, &folder->host_only)
-        listing_add(out, file->name, 0);
+        if (span_starts_with(span_of_string(file->name), prefix) &&
+            !strchr(file->name + strlen(prefix), '/'))
+            listing_add(out, file->name + strlen(prefix), 0);
 }
 
 int host_only_admit(struct file *file)

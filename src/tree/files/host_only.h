@@ -4,7 +4,9 @@
 #include "folder.h"
 
 struct file *host_only_find(struct folder *folder, const char *name);
-void host_only_list(struct folder *folder, struct listing *out);
+
+/* Lists the folder's own files for the prefix "", and those that it keeps for ".cbmfs/". */
+void host_only_list(struct folder *folder, const char *prefix, struct listing *out);
 
 /* Charges the file's memory. Fails with ENOSPC if there is no room for one more host-only file. */
 int host_only_admit(struct file *file);

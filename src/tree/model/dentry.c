@@ -404,6 +404,57 @@ void namesakes_follow(struct dentry *dentry)
         directory_reenter(directory);
 }
 
+/* A dentry, and the number that it had. */
+struct numbered {
+    struct dentry *dentry;
+    uint32_t number;
+};
+
+static int compare_names_and_slots(const void *a, const void *b)
+{
+    const struct dentry *first = ((const struct numbered *)a)->dentry;
+    const struct dentry *second = ((const struct numbered *)b)->dentry;
+    const int order = memcmp(first->entry.name.bytes, second->entry.name.bytes, NAME_BYTES);
+    return order ? order : compare_slots(first, second);
+}
+
+void dentries_follow(struct directory *directory, const struct arrangement *arrangement,
+                     void (*renumbered)(struct dentry *dentry, uint32_t old_number))
+{
+    struct dentry_index *index = &directory->dentries;
+    struct numbered *stored = NULL;
+    uint32_t *numbers = NULL; /* by name and number, so each name's ascend */
+    size_t count = 0;
+    struct dentry *dentry, *next;
+    RB_FOREACH_SAFE(dentry, dentry_names, &index->by_name, next) {
+        if (dentry->entry.slot == NO_SLOT)
+            continue;
+        RB_REMOVE(dentry_slots, &index->by_slot, dentry);
+        RB_REMOVE(dentry_names, &index->by_name, dentry);
+        dentry->entry.slot = arrangement_find(arrangement, dentry->entry.slot);
+        stored = room_for_one(stored, count, sizeof *stored);
+        numbers = room_for_one(numbers, count, sizeof *numbers);
+        stored[count] = (struct numbered){dentry, dentry->number};
+        numbers[count++] = dentry->number;
+    }
+    if (count > 0)
+        qsort(stored, count, sizeof *stored, compare_names_and_slots);
+    for (size_t i = 0; i < count; i++) {
+        dentry = stored[i].dentry;
+        dentry->number = numbers[i];
+        RB_INSERT(dentry_slots, &index->by_slot, dentry);
+        RB_INSERT(dentry_names, &index->by_name, dentry);
+        if (numbers[i] != stored[i].number) {
+            renumber(dentry, numbers[i]);
+            renumbered(dentry, stored[i].number);
+        }
+    }
+    if (arrangement->count > 0)
+        touch_folders(directory);
+    free(stored);
+    free(numbers);
+}
+
 bool namesakes_have_gaps(struct directory *directory)
 {
     for (struct dentry *dentry = dentry_first(directory); dentry; dentry = dentry_next(dentry))

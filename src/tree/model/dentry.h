@@ -4,6 +4,7 @@
  */
 #pragma once
 
+#include "cbmfs/order.h"
 #include "tree/core/inode.h"
 #include "tree/core/rights.h"
 
@@ -115,6 +116,13 @@ int namesakes_commit(struct directory *directory, int result, const struct entry
 
 /* Call after that, once the dentry has taken in `entry`. It moves the dentries in the same way. */
 void namesakes_follow(struct dentry *dentry);
+
+/*
+ * Call after volume_arrange(). Moves the dentries as their entries have moved. Namesakes that have
+ * passed each other exchange numbers, and `renumbered` is told of each.
+ */
+void dentries_follow(struct directory *directory, const struct arrangement *arrangement,
+                     void (*renumbered)(struct dentry *dentry, uint32_t old_number));
 
 /* Whether the next mount would give any entry, here or below, another number. */
 bool namesakes_have_gaps(struct directory *directory);

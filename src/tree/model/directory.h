@@ -30,6 +30,12 @@ struct directory {
         size_t count;
         uint64_t edit_count; /* of the image */
     } deleted;
+
+    /* A list in .cbmfs/ that has just been removed: see dot_cbmfs/editing.h. */
+    struct {
+        const struct list_kind *kind;
+        int64_t until; /* by monotonic_ms() */
+    } absent;
 };
 
 /* Takes over the volume. */

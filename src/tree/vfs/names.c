@@ -61,7 +61,8 @@ int tree_create(struct tree *tree, struct caller caller, const struct creation *
         found.node->uid = caller.uid;
         found.node->gid = caller.gid;
     }
-    found.node->ops->rights_changed(found.node);
+    if (found.node->ops->rights_changed)
+        found.node->ops->rights_changed(found.node);
     struct inode *inode = request_answer(tree, folder->id, wanted->name, &found, out);
     struct tree_opened unwanted = {0};
     if (S_ISREG(wanted->mode))

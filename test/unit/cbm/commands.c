@@ -329,7 +329,7 @@ Test(reports, the_label_round_trips)
     cr_assert_eq(rig_peek(volume, (struct block){40, 2}, 4), 'Z');
     cr_assert_eq(volume_set_label(volume, "games"), 0);
     cr_assert_eq(volume_set_label(volume, "seventeen letters"), -ENAMETOOLONG);
-    cr_assert_eq(volume_set_label(volume, "x,abc"), -ENAMETOOLONG);
+    cr_assert_eq(volume_set_label(volume, "x,abcdef"), -ENAMETOOLONG);
     findings_expect_report(volume, REPORT_LABEL, "games,z9\n");
     rig_close(volume);
 }

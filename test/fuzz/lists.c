@@ -1,0 +1,85 @@
+/* Writes to .cbmfs/order or errors on a damaged disk. No entry may be lost, or changed. */
+#include "damaged.h"
+#include "scratch.h"
+
+#include "cbmfs/tree.h"
+
+#include <assert.h>
+#include <fcntl.h>
+#include <stdlib.h>
+
+static void add_entry(void *context, const struct entry *entry)
+{
+    uint64_t *sum = context;
+    if (entry->blocks > 0)
+        *sum += hash_bytes(entry->blocks, (struct span){entry->name.bytes, NAME_BYTES});
+}
+
+/* The same for any order of the entries, and with any dividers. */
+static uint64_t sum_of_entries(struct volume *volume)
+{
+    uint64_t sum = 0;
+    volume_ready(volume)->list(volume, add_entry, &sum);
+    return sum;
+}
+
+/* Reads the file, writes `text` to it and then some of its own lines, and closes it. */
+static int rewrite(struct tree *tree, const char *path, struct span text, uint8_t choice)
+{
+    struct tree_stat file;
+    struct tree_opened opened;
+    struct span old;
+    struct bytes new = {0};
+    if (tree_lookup_path(tree, path, &file) < 0 ||
+        handle_open(tree, 0, file.id, O_RDWR, &opened) < 0)
+        return 0;
+    handle_read(opened.handle, choice / 4, SIZE_MAX, &old);
+    bytes_append(&new, text.data, text.size);
+    bytes_append(&new, old.data, choice & 2 ? old.size : 0);
+    const bool appends = choice & 1;
+    if (!appends)
+        tree_change(tree, (struct caller){0}, file.id, opened.handle, CHANGE_SIZE,
+                    &(struct stat){0}, &file);
+    handle_write(opened.handle, &(struct write){.data = span_of(&new), .append = appends});
+    const int result = handle_flush(opened.handle, 0);
+    handle_release(opened.handle);
+    bytes_free(&new);
+    return result;
+}
+
+static void run(struct tree *tree, struct span input)
+{
+    struct volume *volume = tree_volume(tree, TREE_ROOT);
+    const char *path = take_byte(&input) & 1 ? ".cbmfs/errors" : ".cbmfs/order";
+    const uint8_t choice = take_byte(&input);
+    const uint64_t entries = sum_of_entries(volume);
+    const uint64_t bytes = hash_bytes(0, image_contents(volume->image));
+    if (rewrite(tree, path, input, choice) < 0)
+        assert(hash_bytes(0, image_contents(volume->image)) == bytes);
+    assert(sum_of_entries(volume) == entries);
+    struct tree_stat slots;
+    tree_lookup_path(tree, ".cbmfs/slots", &slots);
+}
+
+int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
+{
+    struct span input = {data, size};
+    struct volume *volume = take_damaged(&input);
+    if (!volume)
+        return 0;
+    scratch_enter();
+    struct bytes plain = {0};
+    struct tree *tree;
+    const struct tree_options options = {.access = TREE_WRITABLE};
+    if (volume->ops->blocks && volume->ops->blocks->read_image(volume, NULL, true, &plain) == 0) {
+        scratch_put("disk", span_of(&plain));
+        if (tree_open("disk", &options, &tree) == 0) {
+            run(tree, input);
+            tree_close(tree);
+        }
+    }
+    bytes_free(&plain);
+    close_disk(volume);
+    scratch_leave();
+    return 0;
+}
