@@ -86,6 +86,9 @@ const char *image_read_only(const struct image *image);
 /* The same, as far as its container decides that. */
 const char *image_container_read_only(const struct image *image);
 
+/* Until the next reload: makes the host file read-only for this reason, and releases its lock. */
+void image_stop_writing(struct image *image, const char *reason);
+
 /* The host file as it was when last read or written; zeros for an image in memory. */
 const struct stat *image_stat(const struct image *image);
 

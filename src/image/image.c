@@ -209,6 +209,12 @@ const char *image_container_read_only(const struct image *image)
     return image->loaded.file.payload.read_only;
 }
 
+void image_stop_writing(struct image *image, const char *reason)
+{
+    if (image->store)
+        store_stop_writing(image->store, reason);
+}
+
 const struct stat *image_stat(const struct image *image)
 {
     static const struct stat none;

@@ -6,11 +6,12 @@ import zipfile
 from pathlib import Path
 
 import pytest
-from archives import FILES, HELLO, LISTED, LOAD, lynx, slot, t64, t64_of, zipcode_parts, zipcode_set
+from archives import FILES, HELLO, LISTED, LOAD, lynx, slot, t64, t64_of, zipcode_set
 from calls import assert_refused, attempt, cat, cbmdisk, ls
 from disks import D64_SIZE, REL, Disk
 from harness import BLOCK, assert_refusal, assert_sound, contents, fsck, mkfs, noise, run
 from wrappers import pc64
+from zipcodes import zipcode
 
 
 @pytest.fixture(autouse=True)
@@ -142,7 +143,8 @@ def test_the_directory_and_the_label():
     lines = [line.rstrip() for line in cbmdisk("dir", "a.t64").splitlines()]
     assert lines == ['0 "MY TAPE         "', '1    "HELLO"            PRG', '4    "BIG"              PRG']
     disk, first, _ = map(json.loads, cbmdisk("ls", "--json", "a.t64").splitlines())
-    assert (disk["format"], disk["label"], first["load_address"]) == ("T64 tape archive", "my tape", 0x801)
+    assert (disk["format"], disk["label"], disk["id"]) == ("T64 tape archive", "my tape", None)
+    assert first["load_address"] == 0x801
 
 
 LOST = {"lost entries.del": None}
@@ -249,6 +251,13 @@ def test_a_set_opens_by_any_part_and_is_found_once(place):
     assert contents("out") == {"1!set": LISTED, "notes": b"hello"}
 
 
+def test_a_search_names_a_missing_part_once():
+    parts = zipcode_set(disk_with(FILES).read_bytes())
+    del parts["4!set"]
+    write_all("all", parts)
+    assert attempt("ls", "-R", "all").stderr.count("part 4 is missing") == 1
+
+
 def test_a_set_in_a_zip_may_lack_its_first_part():
     with Disk(mkfs(Path("a.d64"))) as raw:
         raw.add(b"LOST", HELLO, blocks=[(1, 0)])
@@ -285,7 +294,7 @@ def test_the_parts_on_a_disk_go_by_name_and_else_by_order(names):
         with Disk(mkfs(Path(f"{seed}.d64"))) as raw:
             raw.add(b"F", noise(4 * BLOCK, seed), blocks=[(1, 0), (9, 0), (17, 0), (26, 0)])
         images.append(bytes(raw.data))
-    parts = [zipcode_parts(image) for image in images]
+    parts = [zipcode(image) for image in images]
     names = names.encode().split()
     sets = [0, 1, 0, 1, 1, 0, 1, 0] if names[1] == b"2!B" else [0] * 4 + [1] * 4
     disk_with([(b"2!NOTES", HELLO)] + [(name, parts[set][name[0] - ord("1")]) for name, set in zip(names, sets)])
@@ -296,7 +305,7 @@ def test_the_parts_on_a_disk_go_by_name_and_else_by_order(names):
 
 
 def test_halves_of_two_sets_are_not_joined():
-    parts = zipcode_parts(disk_with(FILES).read_bytes())
+    parts = zipcode(disk_with(FILES).read_bytes())
     disk_with(zip([b"1!A", b"2!A", b"3!B", b"4!B"], parts))
     assert ls("made.d64/.cbmfs/archives") == ["1!a.prg", "3!b.prg"]
 

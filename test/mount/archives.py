@@ -2,10 +2,9 @@
 
 import struct
 
-from disks import zone
 from harness import BLOCK, noise
+from zipcodes import zipcode
 
-MARKER = 0xF3
 LOAD = b"\1\x08"
 HELLO = LOAD + b'\x0e\x08\n\0\x99"HELLO"\0\0\0'
 FILES = [(b"HELLO", HELLO), (b"BIG", LOAD + noise(1000)), (b"HELLO", LOAD + noise(506))]
@@ -47,21 +46,5 @@ def lynx(files=FILES, program=HELLO + b"\r", last_number=True):
     return (program + b" %d  " % blocks + rest).ljust(blocks * BLOCK, b"\0") + body
 
 
-def zipcode_parts(d64):
-    """The four parts. Sectors are stored as they are, or as a byte and a run."""
-    parts, at = [], 0
-    for first, last in (1, 8), (9, 16), (17, 25), (26, 35):
-        part = b"\xfe\x0364" if first == 1 else b"\0\4"
-        for track in range(first, last + 1):
-            for sector in range(zone(track)):
-                data, at = d64[at:at + 256], at + 256
-                if len(set(data[1:])) == 1 and MARKER not in data:
-                    part += bytes([track + 128, sector, 4, MARKER, data[0], MARKER, 255, data[1]])
-                else:
-                    part += bytes([track, sector]) + data
-        parts.append(part)
-    return parts
-
-
 def zipcode_set(d64, name="set"):
-    return {f"{number}!{name}": part for number, part in enumerate(zipcode_parts(d64), 1)}
+    return {f"{number}!{name}": part for number, part in enumerate(zipcode(d64), 1)}

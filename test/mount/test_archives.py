@@ -26,7 +26,7 @@ def fill(folder, files):
 
 def test_an_archive_mounts_read_only_and_follows_its_file(tmp_path):
     (tmp_path / "a.t64").write_bytes(t64()[:-1])
-    with Mount(tmp_path / "a.t64") as tape:
+    with Mount(tmp_path / "a.t64") as tape, Mount(tmp_path / "a.t64"):
         assert (tape / ".cbmfs/text/hello.bas").read_text() == '10 print"hello"\n'
         with refused(errno.EIO):
             (tape / "hello~2.prg").read_bytes()
@@ -65,6 +65,13 @@ def test_a_collection_shows_a_set_once(tmp_path, games):
         wait_until((mount / "2!set").is_file)
 
 
+def test_a_part_by_itself_stays_a_file(tmp_path, games):
+    files = {"1!set": zipcode_set(games)["1!set"]}
+    files["a.zip"] = make_zip(tmp_path / "a.zip", files).read_bytes()
+    with Mount(fill(tmp_path / "all", files)) as mount:
+        assert contents(mount) == files and "put the parts into one folder" in mount.log()
+
+
 @needs_root
 def test_a_private_part_makes_its_set_private(tmp_path, games):
     folder = fill(tmp_path / "all", zipcode_set(games))
@@ -92,6 +99,15 @@ def test_archives_on_a_disk_follow_its_changes(disk):
     wait_until((folder / "tape.prg").exists)
     (disk / "b.seq").write_bytes(HELLO)
     assert contents(folder) == {"tape.prg": LISTED}
+
+
+def test_a_cut_archive_on_a_read_only_disk(image):
+    with Disk(image) as raw:
+        raw.add(b"A", lynx()[:-1])
+    with Mount(image, "-o", "ro") as disk:
+        assert (disk / ".cbmfs/archives/a.prg/hello.prg").read_bytes() == HELLO
+        with refused(errno.EIO):
+            (disk / ".cbmfs/archives/a.prg/hello~2.prg").read_bytes()
 
 
 def test_more_archives_than_stay_open(disk):

@@ -14,6 +14,8 @@
 #include <string.h>
 #include <sys/param.h>
 
+static const char READ_ONLY[] = "cbmfs only reads archives; cbmdisk convert makes a disk of one";
+
 static struct archive *archive_of(struct volume *volume)
 {
     return CONTAINER_OF(volume, struct archive, volume);
@@ -205,16 +207,18 @@ static int open_archive(struct image *image, const struct volume_options *option
         .ops = &ops,
         .image = image,
         .options = *options,
-        .read_only = "cbmfs only reads archives; cbmdisk convert makes a disk of one",
+        .read_only = READ_ONLY,
         .is_archive = true,
         .generation = image_generation(image),
     };
     const int result = load(archive);
-    if (result < 0)
+    if (result < 0) {
         close_archive(&archive->volume);
-    else
-        *out = &archive->volume;
-    return result;
+        return result;
+    }
+    image_stop_writing(image, READ_ONLY);
+    *out = &archive->volume;
+    return 0;
 }
 
 static int refuse_mkfs(const struct mkfs_request *request, struct bytes *out)

@@ -115,12 +115,14 @@ static bool is_named_alike(const char *source, const char *target)
 }
 
 /* `cp a.prg games.t64` means "onto", which must not turn into "in place of". */
-static bool would_destroy(const struct source *source, struct destination to, struct place *target)
+static int check_replaceable(const struct source *source, struct destination to,
+                             struct place *target)
 {
-    return to.typed && !to.folder->inside && !source->is_input && S_ISREG(target->stat.st_mode) &&
-           target->stat.st_size > 0 && !is_named_alike(source->name, to.name) &&
-           (is_named_as_known(to.name) || is_named_as_archive(to.name)) &&
-           place_enter(target, FOR_WRITING) < 0;
+    const bool is_meant_as_disk = to.typed && !to.folder->inside && !source->is_input &&
+                                  S_ISREG(target->stat.st_mode) && target->stat.st_size > 0 &&
+                                  !is_named_alike(source->name, to.name) &&
+                                  (is_named_as_known(to.name) || is_named_as_archive(to.name));
+    return is_meant_as_disk ? place_enter(target, FOR_WRITING) : 0;
 }
 
 static int create(struct destination to, const struct contents *contents, struct place *target)
@@ -168,11 +170,11 @@ static int store(struct copier *copier, const struct source *source, struct dest
             return result;
         place_free(target);
     }
-    const int result = place_child(to.folder, to.name, target);
+    int result = place_child(to.folder, to.name, target);
     if (result == -ENOENT)
         return lacks_disk(source, to, data) ? refuse_missing_disk() : create(to, &contents, target);
-    if (result == 0 && would_destroy(source, to, target))
-        return -last_failure()->error;
+    if (result == 0)
+        result = check_replaceable(source, to, target);
     return result < 0 ? result : overwrite(copier, from, to, &contents, target);
 }
 

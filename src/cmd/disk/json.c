@@ -121,7 +121,7 @@ static void put_disk(struct bytes *out, const struct place *disk)
     char *rest = (char *)label.data, *first = strsep(&rest, ",\n"), *second = strsep(&rest, "\n");
     put_text(out, "format", volume->format);
     put_text(out, "label", rest ? first : NULL);
-    put_text(out, "id", rest ? second : first);
+    put_text(out, "id", volume->is_archive ? NULL : rest ? second : first);
     put_number(out, "free_blocks", space.free_blocks, ops->blocks);
     put_text(out, "read_only", why_read_only(disk, volume));
     bytes_free(&label);

@@ -343,8 +343,35 @@ bool place_is_packed(const struct place *place)
     return place_is_disk(place) && is_packed(place_volume(place));
 }
 
+static unsigned part_in(const struct place *file)
+{
+    enum { START_SIZE = 1024 };
+    struct bytes start = {0};
+    read_sample(file, 0, START_SIZE, &start);
+    const unsigned part = zipcode_part(span_of(&start));
+    bytes_free(&start);
+    return part;
+}
+
+/* Opening it would tell as much, but would unpack the whole set once more. */
+static bool follows_first_part(const struct place *file)
+{
+    const char *slash = strrchr(file->path, '/'), *name = slash ? slash + 1 : file->path;
+    const unsigned part = zipcode_named_part(name);
+    if (part < 2 || !S_ISREG(file->stat.st_mode) || part_in(file) != part)
+        return false;
+    struct place first = {.path = string_copy(file->path)};
+    first.path[name - file->path] = '1';
+    const bool follows = lstat(first.path, &first.stat) == 0 && S_ISREG(first.stat.st_mode) &&
+                         first.stat.st_size <= ZIPCODE_LARGEST_PART && part_in(&first) == 1;
+    place_free(&first);
+    return follows;
+}
+
 bool place_is_later_part(const struct place *place)
 {
+    if (!place->inside)
+        return follows_first_part(place);
     return place_is_disk(place) && image_is_later_part(place_volume(place)->image);
 }
 

@@ -65,7 +65,10 @@ bool place_is_disk(const struct place *place);
 /* The same for what may well lie on a disk itself: an archive, or a part of a ZipCode set. */
 bool place_is_packed(const struct place *place);
 
-/* Whether it is a ZipCode set that a search meets under another name too. */
+/*
+ * Whether it is a ZipCode set that a search meets under another name too. Before a host file is
+ * entered, this knows only the usual case.
+ */
 bool place_is_later_part(const struct place *place);
 
 /* Both results are to be freed. A last name may be "." or "..", and is empty for "/". */

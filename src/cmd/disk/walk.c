@@ -82,6 +82,11 @@ static bool is_zip_in_zip(const struct place *place)
            fnmatch("*.zip", place->path, FNM_CASEFOLD) == 0;
 }
 
+static bool is_repeat(const struct task *task, const struct place *place)
+{
+    return task->depth > 0 && place_is_later_part(place);
+}
+
 /* A folder outside an image gives the names in it, each of which becomes a task. */
 static void run(const struct walk *walk, struct task *task, struct names *children)
 {
@@ -91,12 +96,11 @@ static void run(const struct walk *walk, struct task *task, struct names *childr
         return;
     struct place place;
     int result = place_find(task->path, FOR_READING, &place);
-    if (result == 0)
+    if (result == 0 && !is_repeat(task, &place))
         result = place_enter_if_image(&place, FOR_READING);
     if (result == 0 && walk->deepest == UINT32_MAX && is_zip_in_zip(&place))
         result = fail(ENOTSUP, "a zip inside a zip is not opened; unpack it first");
-    const bool is_repeat = result == 0 && task->depth > 0 && place_is_later_part(&place);
-    if (job_check(&task->job, task->path, result) && !is_repeat) {
+    if (job_check(&task->job, task->path, result) && !is_repeat(task, &place)) {
         if (place_check_known(&place) < 0 && last_failure()->error == EMEDIUMTYPE)
             task->job.note = string_format("%s: not opened: %s", task->path, last_failure()->text);
         failure_clear();

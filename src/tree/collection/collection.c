@@ -4,6 +4,7 @@
 #include "cbmfs/linux.h"
 #include "cbmfs/log.h"
 #include "cbmfs/zip.h"
+#include "cbmfs/zipcode.h"
 #include "host.h"
 #include "mounts.h"
 #include "tree/files/folder.h"
@@ -158,6 +159,16 @@ struct node *collection_find(struct collection *collection, const struct image_s
     return NULL;
 }
 
+/* A ZipCode set that has lost its directory is of more use in a mount as its parts. */
+static bool stays_a_file(const struct open_image *open_image)
+{
+    const struct tree_options *options = &open_image->tree->options;
+    if (open_image->root->volume->is_archive)
+        return !options->archives;
+    return !options->batch && image_is_set(open_image->image) && image_damage(open_image->image) &&
+           !dentry_first(open_image->root);
+}
+
 struct node *collection_add(struct collection *collection, const struct image_source *source,
                             struct image *image, const char *path)
 {
@@ -167,7 +178,7 @@ struct node *collection_add(struct collection *collection, const struct image_so
     free(whole);
     if (result < 0)
         return NULL;
-    if (collection->tree->options.archives || !open_image->root->volume->is_archive)
+    if (!stays_a_file(open_image))
         open_image->access = host_access_new(collection, source->folder, source->name, source->zip);
     if (!open_image->access) {
         open_image_close(open_image);
