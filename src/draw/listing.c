@@ -48,7 +48,7 @@ static void note_left_out(struct page *page)
     free(note);
 }
 
-/* No machine lists an archive, so it is shown as a drive would show its files. */
+/* For a format that prints no listing of its own, such as CP/M: a line like a drive's. */
 static void print_entry(void *screen, const struct entry *entry)
 {
     struct bytes line = {0};

@@ -4,7 +4,9 @@ import os
 from collections import Counter
 
 import pytest
+from archives import t64
 from calls import assert_refused, cat, cbmdisk, put
+from cpm_disks import CpmDisk
 from disks import DEL, Disk, add_error_bytes, zone
 from harness import BLOCK, ROOT, mkfs, noise
 from pngs import BLACK, BLUE, GREEN, LIGHT_BLUE, RED, Picture, Screen, needs_libpng
@@ -156,6 +158,17 @@ def test_a_subdirectory_has_its_own_pictures(tmp_path):
         put(image / f"sub/{name}.seq", b"x")
     assert (listing(image).row_count, listing(image / "sub").row_count) == (3, 5)
     assert cat(image / ".cbmfs/bam.png") != cat(image / "sub/.cbmfs/bam.png")
+
+
+@needs_libpng
+def test_archives_and_cpm_have_a_listing_but_no_rings(image, tmp_path):
+    (tmp_path / "tape").write_bytes(t64())
+    with CpmDisk(tmp_path, "one side") as raw:
+        raw.add(b"HELLO   COM", b"x")
+    hello = listing(with_names(image, b"HELLO")).shapes(1, NAME, 5)
+    for folder, row in (tmp_path / "tape", 1), (raw.path / "cpm", 0):
+        assert listing(folder).shapes(row, NAME, 5) == hello
+        assert "bam.png" not in cbmdisk("ls", folder / ".cbmfs")
 
 
 def rings(picture, lengths, center, radius, width):
