@@ -2,11 +2,13 @@
 #include "damaged.h"
 #include "scratch.h"
 
+#include "cbmfs/host_text.h"
 #include "cbmfs/tree.h"
 
 #include <assert.h>
 #include <fcntl.h>
-#include <stdlib.h>
+
+enum { LIST_BYTES = 32 }; /* of the input; the rest is damage */
 
 static void add_entry(void *context, const struct entry *entry)
 {
@@ -23,8 +25,24 @@ static uint64_t sum_of_entries(struct volume *volume)
     return sum;
 }
 
-/* Reads the file, writes `text` to it and then some of its own lines, and closes it. */
-static int rewrite(struct tree *tree, const char *path, struct span text, uint8_t choice)
+/* Appends one of the lines of `old`, a divider, a bad block, or bytes of the input. */
+static void take_line(struct span *input, struct span old, struct bytes *out)
+{
+    const uint8_t kind = take_byte(input), number = take_byte(input);
+    struct lines lines = {.rest = old};
+    while (lines.number <= number % 16U && lines_next(&lines))
+        continue;
+    const struct span line = kind % 8 == 0 ? take_bytes(input, number % 32) : lines.line;
+    if (kind % 8 == 1)
+        bytes_printf(out, "\"%u\"", number % 4);
+    else if (kind % 8 == 2)
+        bytes_printf(out, "%u/%u %u", number % 41, kind / 8 % 20, 20 + number % 10);
+    else if (line.size > 0)
+        bytes_append(out, line.data, line.size);
+    bytes_put(out, '\n');
+}
+
+static int rewrite(struct tree *tree, const char *path, struct span input, uint8_t choice)
 {
     struct tree_stat file;
     struct tree_opened opened;
@@ -33,9 +51,9 @@ static int rewrite(struct tree *tree, const char *path, struct span text, uint8_
     if (tree_lookup_path(tree, path, &file) < 0 ||
         handle_open(tree, 0, file.id, O_RDWR, &opened) < 0)
         return 0;
-    handle_read(opened.handle, choice / 4, SIZE_MAX, &old);
-    bytes_append(&new, text.data, text.size);
-    bytes_append(&new, old.data, choice & 2 ? old.size : 0);
+    handle_read(opened.handle, 0, SIZE_MAX, &old);
+    for (int lines = 1 + choice / 2 % 4; lines > 0; lines--)
+        take_line(&input, old, &new);
     const bool appends = choice & 1;
     if (!appends)
         tree_change(tree, (struct caller){0}, file.id, opened.handle, CHANGE_SIZE,
@@ -64,6 +82,7 @@ static void run(struct tree *tree, struct span input)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct span input = {data, size};
+    const struct span list = take_bytes(&input, LIST_BYTES);
     struct volume *volume = take_damaged(&input);
     if (!volume)
         return 0;
@@ -74,7 +93,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (volume->ops->blocks && volume->ops->blocks->read_image(volume, NULL, true, &plain) == 0) {
         scratch_put("disk", span_of(&plain));
         if (tree_open("disk", &options, &tree) == 0) {
-            run(tree, input);
+            run(tree, list);
             tree_close(tree);
         }
     }

@@ -9,7 +9,8 @@ import pytest
 from disks import DEL, Disk, SEQ, changed_blocks
 from editors import EDITORS, edit
 from geos import convert
-from harness import Mount, assert_sound, contents, free_blocks, mkfs, noise, opened, refused, run, shell, wait_until
+from harness import Mount, as_user, assert_sound, contents, free_blocks, mkfs, needs_root, noise, opened, refused
+from harness import run, shell, wait_until
 
 FILES = {name: noise(300 + index, index) for index, name in enumerate(["c.prg", "a.prg", "d.usr", "b.prg"])}
 
@@ -313,3 +314,23 @@ def test_an_error_shows_at_once_in_a_file_that_was_read(tmp_path):
             (disk / "c.prg").read_bytes()
         shell("sed -i /^17/d errors", cwd=disk / ".cbmfs")
         assert contents(disk) == FILES and (disk / ".cbmfs/errors").read_text() == "1/0 20\n"
+
+
+@needs_root
+def test_another_user_may_arrange_only_while_all_files_are_theirs_to_write(image):
+    with Disk(image) as raw:
+        for name in b"A", b"B":
+            raw.add(name, b"data")
+    with Mount(image, "-o", "allow_other,umask=0") as disk:
+        assert as_user("sed", "-i", "1d", ".cbmfs/order", cwd=disk.root).returncode == 0
+        (disk / "a.prg").chmod(0o644)
+        for script in "sed -i 1d order", "echo a.prg > order", "rm -f order":
+            assert "Permission denied" in as_user("sh", "-c", f"cd -P .cbmfs && {script}", cwd=disk.root).stderr
+        assert initials(image) == "ba"
+
+
+def test_a_disk_in_a_collection_is_arranged_too(image):
+    with Mount(image.parent, "-o", "rw") as shelf:
+        fill(shelf / image.name, FILES)
+        shell("sed -i 1d order", cwd=shelf / image.name / ".cbmfs")
+        assert os.listdir(shelf / image.name)[-1] == "c.prg" and initials(image) == "adbc"

@@ -142,7 +142,8 @@ static slot_t reuse_divider(const struct plan *plan, const struct name *name, sl
 static void place_named(struct plan *plan, const struct list *list, slot_t reusable_end)
 {
     bool has_passed_border = false;
-    for (const struct list_item *item = list->items; item < list->items + list->count; item++) {
+    for (size_t i = 0; i < list->count; i++) {
+        const struct list_item *item = &list->items[i];
         const slot_t slot =
             item->key == NO_KEY ? reuse_divider(plan, &item->name, reusable_end) : item->key;
         if (slot != NO_SLOT && slot_infos_find(plan->slots, slot)->state == SLOT_BORDER) {

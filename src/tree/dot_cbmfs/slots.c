@@ -28,9 +28,11 @@ void slots_show(struct directory *directory, struct bytes *out)
     const struct deleted_list *list = deleted_list_of(directory);
     const struct slot_infos slots = volume_ready(volume)->order->slots(volume);
     const struct listed_name **deleted = allocate(slots.count, sizeof(struct listed_name *));
-    for (size_t i = 0; i < list->count; i++)
-        deleted[slot_infos_find(slots, list->items[i].listed.slot) - slots.items] =
-            &list->items[i].listed;
+    for (size_t i = 0; i < list->count; i++) {
+        const struct slot_info *info = slot_infos_find(slots, list->items[i].listed.slot);
+        if (info)
+            deleted[info - slots.items] = &list->items[i].listed;
+    }
 
     folder_lend_names(directory);
     for (size_t i = 0; i < slots.count; i++) {
