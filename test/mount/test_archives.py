@@ -118,8 +118,10 @@ def test_more_archives_than_stay_open(disk):
         for name, inside in files.items():
             (disk / name).write_bytes(lynx([(b"F", inside["f.prg"])]))
         with opened(folder / "0.prg", os.O_PATH) as held:
+            assert os.stat("f.prg", dir_fd=held).st_size == 100 + turn
             assert contents(folder) == files
             assert os.stat("f.prg", dir_fd=held).st_size == 100 + turn
+            os.listdir(folder)  # closes it, while the kernel keeps that size
 
 
 @needs_root
