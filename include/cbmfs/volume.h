@@ -1,6 +1,6 @@
 /*
  * The interface between the tree and a format, such as a DOS. A volume is one directory with the
- * space that its files use: a whole disk, or a 1581 subdirectory. A file is identified by its slot,
+ * space that its files use: a whole disk, or a subdirectory. A file is identified by its slot,
  * not by its name. The tree decides which names clash and what a lock forbids, so a volume checks
  * neither.
  */
@@ -66,6 +66,7 @@ struct entry {
     size_t size;     /* of VIEW_PLAIN; if damaged, as far as it can be salvaged */
     size_t raw_size; /* of VIEW_RAW */
     time_t date;     /* 0 if it has none */
+    bool stamped;    /* the date is that of its last change, and set_date() sets it */
     bool locked;
     bool folder;
     bool damaged; /* reading VIEW_PLAIN fails */
@@ -174,6 +175,16 @@ struct write_ops {
      * new type needs the contents to be saved anew, it returns -EXDEV and changes nothing.
      */
     int (*rename)(struct volume *volume, slot_t slot, const struct name *name, slot_t target);
+
+    /*
+     * Optional: like rename(), but into another volume that has the same operations. `*target` may
+     * be NO_SLOT, and becomes the new slot. It also returns -EXDEV if the two do not share blocks.
+     */
+    int (*move)(struct volume *volume, slot_t slot, struct volume *to, const struct name *name,
+                slot_t *target);
+
+    /* Needed if an entry is `stamped`. A save gives such an entry the present time. */
+    int (*set_date)(struct volume *volume, slot_t slot, time_t time);
 
     /* Exchanges the slots of two entries. Until the next reload, only swap() may be called. */
     int (*swap)(struct volume *volume, slot_t a, slot_t b);
@@ -342,6 +353,7 @@ struct volume {
     bool soft_protected;       /* only the DOS version byte makes it `read_only` */
     bool is_archive;           /* it is no disk, so it is not opened in every place */
     bool has_folders;          /* the DOS can make them on this disk */
+    bool has_partitions;       /* it holds only folders, each of which is a disk of its own */
     struct shown shown;        /* lent by the tree, for a report or a command to use its names */
     uint64_t generation;       /* the image's, at the last reload() */
     struct selection selected; /* a caller that opens the volume anew must copy this over */
@@ -371,6 +383,9 @@ int volume_save(struct volume *volume, const struct save *save, slot_t *slot);
 int volume_remove(struct volume *volume, slot_t slot);
 int volume_lock(struct volume *volume, slot_t slot, bool locked);
 int volume_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target);
+int volume_move(struct volume *volume, slot_t slot, struct volume *to, const struct name *name,
+                slot_t *target);
+int volume_set_date(struct volume *volume, slot_t slot, time_t time);
 int volume_make_folder(struct volume *volume, const struct name *name, slot_t *slot);
 int volume_undelete(struct volume *volume, slot_t slot, const struct name *name);
 
@@ -411,6 +426,7 @@ struct mkfs_request {
     const char *model; /* a drive, or a format such as "d81"; in small letters */
     const char *name;  /* NULL for the default */
     const char *id;    /* NULL for the default */
+    uint8_t tracks;    /* of a CMD native partition; 0 for the most */
 };
 
 /* Makes a whole fresh image in `out`. ENODEV if no DOS knows the model. */

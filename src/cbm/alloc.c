@@ -60,14 +60,60 @@ static struct block take_next(struct disk *disk, struct block from, uint32_t ste
     return take(disk, data_row(disk, directory_track(disk), 0), sector, step);
 }
 
+/* The row's sectors that come after `block` in the image. */
+static uint64_t bits_after(const struct disk *disk, const struct bam_row *row, struct block block)
+{
+    const struct bam_row *own = bam_row_of(disk, block);
+    if (row != own)
+        return row > own ? UINT64_MAX : 0;
+    return UINT64_MAX << (block.sector + 1 - row->first_sector);
+}
+
+/* The row's usable sectors whose next one on the track is usable too. */
+static uint64_t pair_bits(const struct disk *disk, const struct bam_row *row)
+{
+    const bool ends_track =
+        row->first_sector + row->sectors == (int)track_sectors(disk, row->track);
+    return row->usable & (row->usable | (ends_track ? 0 : row[1].usable << row->sectors)) >> 1;
+}
+
+enum want { WANT_DATA, WANT_DIRECTORY, WANT_PAIR };
+
+/* CMD's DOS takes the first block after `from`. At the end it goes on from the first for files. */
+static struct block take_in_order(struct disk *disk, struct block from, enum want want)
+{
+    const struct bam_row *row = bam_row_of(disk, from);
+    for (int lap = 0; lap < 2; lap++, row = disk->bam.rows) {
+        for (; row < disk->bam.rows + disk->bam.row_count; row++) {
+            const uint64_t bits = (want == WANT_PAIR ? pair_bits(disk, row) : row->usable) &
+                                  (lap == 0 ? bits_after(disk, row, from) : UINT64_MAX);
+            if (bits && (row->for_files || (want == WANT_DIRECTORY && lap == 0)))
+                return take(disk, row, (uint32_t)__builtin_ctzll(bits), 0);
+        }
+    }
+    return NO_BLOCK;
+}
+
+struct block alloc_pair(struct disk *disk, struct block header)
+{
+    const struct block first = take_in_order(disk, header, WANT_PAIR);
+    if (first.track != 0)
+        bam_take(disk, block_after(disk, first));
+    return first;
+}
+
 struct block alloc_next(struct disk *disk, struct block from)
 {
+    if (disk->drive->native)
+        return take_in_order(disk, from, WANT_DATA);
     return take_next(disk, from, disk->interleave ? disk->interleave : disk->drive->interleave);
 }
 
-struct block alloc_first(struct disk *disk)
+struct block alloc_first(struct disk *disk, struct block header)
 {
     assert(disk->bam.available > 0);
+    if (disk->drive->native)
+        return alloc_next(disk, header);
     if (disk->drive->starts_by_turns) {
         const int track = directory_track(disk) + (disk->choice.lower ? -1 : 1);
         disk->choice.lower = !disk->choice.lower;
@@ -83,10 +129,25 @@ struct block alloc_first(struct disk *disk)
     }
 }
 
-uint32_t alloc_directory_room(const struct disk *disk)
+/* How many usable blocks follow `last` among those that are kept from files. */
+static uint32_t kept_room(const struct disk *disk, struct block last)
+{
+    uint32_t room = 0;
+    for (const struct bam_row *row = disk->bam.rows; disk->drive->kept_blocks && !row->for_files;
+         row++)
+        room += (uint32_t)__builtin_popcountll(row->usable & bits_after(disk, row, last));
+    return room;
+}
+
+bool alloc_directory_costs(const struct disk *disk, struct block last)
+{
+    return disk->drive->directory_among_files && kept_room(disk, last) == 0;
+}
+
+uint32_t alloc_directory_room(const struct disk *disk, struct block last)
 {
     if (disk->drive->directory_among_files)
-        return disk->bam.available;
+        return disk->bam.available + kept_room(disk, last);
     const struct bam_row *row = bam_row_of(disk, (struct block){directory_track(disk), 0});
     return row ? (uint32_t)__builtin_popcountll(row->usable) : 0;
 }
@@ -94,6 +155,8 @@ uint32_t alloc_directory_room(const struct disk *disk)
 struct block alloc_directory(struct disk *disk, struct block last)
 {
     const uint32_t step = disk->drive->directory_interleave;
+    if (disk->drive->native)
+        return take_in_order(disk, last, WANT_DIRECTORY);
     if (disk->drive->directory_among_files)
         return take_next(disk, last, step);
     return take(disk, bam_row_of(disk, (struct block){directory_track(disk), 0}), last.sector,

@@ -19,17 +19,29 @@ static uint64_t all_of(const struct bam_row *row)
     return (UINT64_C(1) << row->sectors) - 1;
 }
 
+/* Converts between a byte of the bitmap and its bits with the lowest sector in the lowest. */
+static uint8_t in_order(const struct disk *disk, uint8_t byte)
+{
+    if (!disk->drive->layout->bare_bam)
+        return byte;
+    byte = (uint8_t)(byte << 4 | byte >> 4);
+    byte = (uint8_t)((byte & 0x33) << 2 | (byte >> 2 & 0x33));
+    return (uint8_t)((byte & 0x55) << 1 | (byte >> 1 & 0x55));
+}
+
 static uint64_t free_bits(const struct disk *disk, const struct bam_row *row)
 {
     const uint8_t *bytes = block_read(disk, row->bits_block) + row->bits_offset;
     uint64_t bits = 0;
     for (uint32_t i = 0; 8 * i < row->sectors; i++)
-        bits |= (uint64_t)bytes[i] << 8 * i;
+        bits |= (uint64_t)in_order(disk, bytes[i]) << 8 * i;
     return bits & all_of(row);
 }
 
 uint32_t bam_stated_count(const struct disk *disk, const struct bam_row *row)
 {
+    if (disk->drive->layout->bare_bam)
+        return bam_true_count(disk, row);
     return row->sectors ? block_read(disk, row->count_block)[row->count_offset] : 0;
 }
 
@@ -57,7 +69,7 @@ static void refresh(struct disk *disk, struct bam_row *row)
 {
     const uint64_t bits = free_bits(disk, row);
     const uint64_t usable = count_bits(bits) == heeded_count(disk, row) ? bits & ~row->barred : 0;
-    if (bam_data_track(disk, row->track))
+    if (row->for_files)
         disk->bam.available = disk->bam.available - count_bits(row->usable) + count_bits(usable);
     row->usable = usable;
 }
@@ -75,6 +87,8 @@ static void make_rows(struct disk *disk)
     for (uint32_t i = 0; i < disk->bam.row_count; i++) {
         disk->bam.rows[i].track = (uint8_t)(disk->first_track + i / heads);
         disk->bam.rows[i].first_sector = (uint8_t)(i % heads * head_sectors);
+        disk->bam.rows[i].for_files = bam_data_track(disk, disk->bam.rows[i].track) &&
+                                      i * head_sectors >= disk->drive->kept_blocks;
     }
 }
 
@@ -94,7 +108,7 @@ void bam_load(struct disk *disk, struct block_list *system)
         struct bam_row *row = &disk->bam.rows[i];
         row->barred = missing_bits(disk, row);
         refresh(disk, row);
-        if (bam_data_track(disk, row->track))
+        if (row->for_files)
             disk->bam.capacity += row->sectors;
     }
 }
@@ -119,7 +133,7 @@ uint32_t bam_blocks_free(const struct disk *disk)
 {
     uint32_t blocks = 0;
     for (uint32_t i = 0; i < disk->bam.row_count; i++)
-        if (bam_data_track(disk, disk->bam.rows[i].track))
+        if (disk->bam.rows[i].for_files)
             blocks += heeded_count(disk, &disk->bam.rows[i]);
     return blocks;
 }
@@ -134,9 +148,12 @@ static void mark(struct disk *disk, struct block block, bool as_free)
             bam_recount(disk, &disk->bam.rows[i]);
     disk->bam.changed = true;
     const uint32_t bit = (uint32_t)block.sector - row->first_sector;
-    block_edit_system(disk, row->bits_block)[row->bits_offset + bit / 8] ^= (uint8_t)(1 << bit % 8);
-    uint8_t *count = block_edit_system(disk, row->count_block) + row->count_offset;
-    *count = (uint8_t)(*count + (as_free ? 1 : -1));
+    block_edit_system(disk, row->bits_block)[row->bits_offset + bit / 8] ^=
+        in_order(disk, (uint8_t)(1 << bit % 8));
+    if (!disk->drive->layout->bare_bam) {
+        uint8_t *count = block_edit_system(disk, row->count_block) + row->count_offset;
+        *count = (uint8_t)(*count + (as_free ? 1 : -1));
+    }
     refresh(disk, row);
 }
 
@@ -188,7 +205,7 @@ void bam_bar(struct disk *disk, struct block block, bool barred)
 bool bam_could_give(const struct disk *disk, struct block block)
 {
     const struct bam_row *row = bam_row_of(disk, block);
-    return row && bam_data_track(disk, block.track) && !block_missing(disk, block) &&
+    return row && row->for_files && !block_missing(disk, block) &&
            heeded_count(disk, row) == bam_true_count(disk, row);
 }
 
@@ -200,5 +217,5 @@ bool bam_usable(const struct disk *disk, struct block block)
 
 bool bam_available(const struct disk *disk, struct block block)
 {
-    return bam_usable(disk, block) && bam_data_track(disk, block.track);
+    return bam_usable(disk, block) && bam_row_of(disk, block)->for_files;
 }

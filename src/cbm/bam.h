@@ -6,12 +6,13 @@
 
 #include "block.h"
 
-/* A free count and its bitmap: one track, or one head of a hard disk's cylinder. */
+/* A free count and its bitmap: one track, or `head_sectors` of it. */
 struct bam_row {
     uint8_t track, first_sector;
     uint8_t sectors; /* 0 if no BAM block describes it */
     struct block count_block, bits_block;
     uint8_t count_offset, bits_offset;
+    bool for_files;  /* files get blocks from it */
     bool recounted;  /* DOS ignores the stored count */
     uint64_t barred; /* sectors that are owned or missing */
     uint64_t usable; /* free and not barred; none if the count disagrees with the bits */
@@ -56,7 +57,7 @@ bool bam_could_give(const struct disk *disk, struct block block);
 
 /*
  * Whether a block is free, unowned, and in a row whose count is right. bam_available() also
- * requires a track from which files get blocks.
+ * requires a row from which files get blocks.
  */
 bool bam_available(const struct disk *disk, struct block block);
 bool bam_usable(const struct disk *disk, struct block block);

@@ -43,7 +43,9 @@ void block_load(struct disk *disk, uint8_t last_track, struct span contents)
     disk->contents = contents;
     disk->blocks = blocks;
     disk->present = whole < blocks ? (uint32_t)whole : blocks;
-    disk->has_error_bytes = block_has_error_bytes(contents, blocks);
+    disk->error_bytes = block_has_error_bytes(contents, blocks)
+                            ? contents.data + (size_t)blocks * SECTOR_SIZE
+                            : NULL;
     disk->generation++;
     memset(disk->remnant, 0, SECTOR_SIZE);
     if (whole < blocks)
@@ -62,15 +64,10 @@ bool block_missing(const struct disk *disk, struct block block)
     return block_index(disk, block) >= disk->present;
 }
 
-static size_t error_offset(const struct disk *disk, struct block block)
-{
-    return (size_t)disk->blocks * SECTOR_SIZE + block_index(disk, block);
-}
-
 uint8_t block_error_byte(const struct disk *disk, struct block block)
 {
-    if (disk->has_error_bytes)
-        return disk->contents.data[error_offset(disk, block)];
+    if (disk->error_bytes)
+        return disk->error_bytes[block_index(disk, block)];
     return block_missing(disk, block) ? JOB_FIRST_ERROR : JOB_OK;
 }
 
@@ -93,9 +90,14 @@ uint8_t error_byte_for(uint32_t code)
     return code == DOS_OK ? JOB_OK : code == DOS_DRIVE_NOT_READY ? JOB_NOT_READY : 0;
 }
 
+static uint8_t *edit(struct disk *disk, const uint8_t *at, size_t size)
+{
+    return image_edit(disk->image, (size_t)(at - image_contents(disk->image).data), size);
+}
+
 void block_set_error(struct disk *disk, struct block block, uint8_t code)
 {
-    *image_edit(disk->image, error_offset(disk, block), 1) = error_byte_for(code);
+    *edit(disk, disk->error_bytes + block_index(disk, block), 1) = error_byte_for(code);
 }
 
 const uint8_t *block_read(const struct disk *disk, struct block block)
@@ -118,10 +120,9 @@ bool block_has_boot(const struct disk *disk)
 uint8_t *block_edit_system(struct disk *disk, struct block block)
 {
     assert(block_valid(disk, block) && !block_missing(disk, block));
-    struct image *image = disk->image;
     if (block_error(disk, block))
         block_set_error(disk, block, DOS_OK);
-    return image_edit(image, (size_t)block_index(disk, block) * SECTOR_SIZE, SECTOR_SIZE);
+    return edit(disk, block_read(disk, block), SECTOR_SIZE);
 }
 
 uint8_t *block_edit(struct disk *disk, struct block block)

@@ -27,9 +27,9 @@ static bool has_room_for_geos(const struct drive *drive)
 /* A border on the directory's track stays there, so that the files have as much room as before. */
 static void copy_geos_header(struct directory *to, const struct directory *from)
 {
-    const struct block border = from->border.track == from->header.track
+    const struct block border = from->border.track == from->header.track && !to->disk->drive->native
                                     ? alloc_directory(to->disk, to->header)
-                                    : alloc_first(to->disk);
+                                    : alloc_first(to->disk, to->header);
     put_block(block_clear(to->disk, border) + BLOCK_LINK, FULL_END);
     uint8_t *header = block_edit(to->disk, to->header);
     put_block(header + HEADER_BORDER, border);

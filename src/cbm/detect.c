@@ -1,9 +1,13 @@
 #include "detect.h"
 
 #include "block.h"
+#include "cbm/cmd/table.h"
 #include "cbm/layout/layout.h"
 
+#include "cbmfs/sector.h"
+
 #include <string.h>
+#include <sys/param.h>
 
 /* An image that lacks more blocks than this is taken for one with fewer tracks and padding. */
 enum { MOST_MISSING = 8 };
@@ -79,27 +83,89 @@ static bool recognises(const struct drive *drive, struct span contents, uint8_t 
 static struct detected find_drive(struct span contents, bool exact, const struct drive *previous)
 {
     for (const struct drive *drive = drives; drive->title; drive++) {
+        if (drive->native)
+            continue;
         const uint8_t last_track =
             exact ? exact_tracks(drive, contents.size) : rough_tracks(drive, contents);
         if (last_track && recognises(drive, contents, last_track, previous))
-            return (struct detected){drive, last_track};
+            return (struct detected){drive, last_track, .contents = contents};
     }
     return (struct detected){0};
+}
+
+/* A RAMLink's memory starts with a native partition too, but has more behind it. */
+static struct detected find_native(struct span contents)
+{
+    enum { RAMLINK_MARK = 0xA10 }; /* from the end */
+    const struct detected found = {drive_named("dnp"), native_last_track(contents),
+                                   .contents = contents};
+    const size_t size = (size_t)found.last_track * NATIVE_TRACK_SIZE;
+    const bool fits =
+        contents.size <= size + size / SECTOR_SIZE + IMAGE_MOST_PADDING ||
+        (contents.size % NATIVE_TRACK_SIZE == 0 && contents.size <= largest_size(found.drive) &&
+         !span_starts_with(span_slice(contents, contents.size - RAMLINK_MARK, RAMLINK_MARK),
+                           "RAMLINK"));
+    return found.last_track > 0 && fits ? found : (struct detected){0};
 }
 
 struct detected detect(const struct image *image, const struct drive *previous)
 {
     if (image_hint(image) != HINT_NONE && image_hint(image) != HINT_COMMODORE)
         return (struct detected){0};
-    const struct detected found = find_drive(image_contents(image), true, previous);
-    return found.drive ? found : find_drive(image_contents(image), false, previous);
+    const struct span contents = image_contents(image);
+    if (table_of_floppy(contents).medium)
+        return (struct detected){0};
+    const struct detected found = find_drive(contents, true, previous),
+                          native = find_native(contents);
+
+    /* Three native tracks are as long as a 40-track D64, and a cut partition has any size. */
+    if (native.drive && (contents.size == (size_t)native.last_track * NATIVE_TRACK_SIZE ||
+                         !found.drive || !detect_has_header(found.drive, contents)))
+        return native;
+    return found.drive ? found : find_drive(contents, false, previous);
+}
+
+struct detected detect_partition(const struct image *image, uint8_t number)
+{
+    const struct table table = table_of(image_contents(image));
+    const struct partition partition = table_partition(&table, number);
+    if (!partition.type->model)
+        return (struct detected){0};
+    const struct drive *drive = drive_named(partition.type->model);
+    const struct span all = span_slice(table.blocks, partition.offset, partition.size);
+    uint8_t last_track = drive->last_track;
+    if (drive->native) {
+        const uint8_t room = (uint8_t)MAX(1, MIN(partition.size / NATIVE_TRACK_SIZE, last_track));
+        last_track = native_last_track(all) ? MIN(native_last_track(all), room) : room;
+    } else if (drive->recognises && all.size >= drive_header_offset(drive) + SECTOR_SIZE &&
+               !drive->recognises(drive, all.data + drive_header_offset(drive), last_track)) {
+        drive = drive_named("1570");
+    }
+    const size_t size = (size_t)drive_blocks_before(drive, last_track + 1U) * SECTOR_SIZE;
+    return (struct detected){drive,
+                             last_track,
+                             span_slice(all, 0, size),
+                             partition.type->title,
+                             .error_bytes = table.error_bytes && all.size >= size
+                                                ? table.error_bytes + partition.offset / SECTOR_SIZE
+                                                : NULL,
+                             .barred = table_flaw(&table, number) ? table_flaw(&table, number)
+                                                                  : table.medium->read_only};
+}
+
+/* Files of many kinds have such a size, so the boot block has to be blank, or a C128's. */
+static bool may_be_native(const struct drive *drive, uint64_t size, struct span start)
+{
+    return size > 0 && size % NATIVE_TRACK_SIZE == 0 && size <= largest_size(drive) &&
+           (start.size < SECTOR_SIZE || sector_is_blank(start.data) ||
+            span_starts_with(start, "CBM"));
 }
 
 bool cbm_may_be(uint64_t size, struct span start)
 {
-    (void)start;
     for (const struct drive *drive = drives; drive->title; drive++)
-        if (exact_tracks(drive, size) || is_rough_size(drive, size))
+        if (drive->native ? may_be_native(drive, size, start)
+                          : exact_tracks(drive, size) || is_rough_size(drive, size))
             return true;
     return false;
 }
@@ -110,7 +176,9 @@ size_t cbm_largest(const uint8_t *start)
     for (const struct drive *drive = drives; drive->title; drive++) {
         const size_t size = largest_size(drive);
         const struct layout *layout = drive->layout;
-        if (size > most && (!start || !layout->starts_image || layout->starts_image(drive, start)))
+        /* No start tells a native partition, and most files should not be unpacked that far. */
+        if (size > most && (!start || (layout->starts_image ? layout->starts_image(drive, start)
+                                                            : !drive->native)))
             most = size;
     }
     return most;

@@ -31,6 +31,60 @@ void dir_load(struct directory *dir, struct block_list blocks)
     bytes_resize(&dir->kinds, slot_count(dir));
 }
 
+struct directory *dir_child(const struct directory *dir, slot_t slot)
+{
+    const struct disk *disk = dir->disk;
+    if (!disk->subdirectories || slot >= slot_count(dir))
+        return NULL;
+    const uint8_t *entry = dir_entry(dir, slot);
+    const struct block header = get_block(entry + ENTRY_START);
+    if (!entry_is_dir(disk, entry) || !block_valid(disk, header))
+        return NULL;
+    struct directory *child = disk->subdirectories[block_index(disk, header)];
+    return child && child->parent == dir && child->slot == slot ? child : NULL;
+}
+
+struct directory *dir_attach(struct directory *dir, slot_t slot)
+{
+    struct disk *disk = dir->disk;
+    const struct block header = get_block(dir_entry(dir, slot) + ENTRY_START);
+    if (!disk->subdirectories)
+        disk->subdirectories =
+            allocate(drive_blocks_before(disk->drive, TRACK_LIMIT), sizeof(struct directory *));
+    struct directory **child = &disk->subdirectories[block_index(disk, header)];
+    if (!*child) {
+        *child = allocate(1, sizeof **child);
+        **child = (struct directory){dir->volume, disk, header, .older = disk->newest};
+        (*child)->volume.shown = (struct shown){0};
+        disk->newest = *child;
+    }
+    (*child)->parent = dir;
+    (*child)->slot = slot;
+    (*child)->volume.read_only = NULL;
+    return *child;
+}
+
+void dir_detach(struct directory *dir)
+{
+    dir->parent = NULL;
+    dir->volume.read_only = "the folder is no longer on the disk";
+    dir_load(dir, (struct block_list){0});
+}
+
+struct directory *dir_following(const struct directory *dir)
+{
+    for (slot_t slot = 0; dir && dir->disk->subdirectories; slot = dir->slot + 1, dir = dir->parent)
+        for (; slot < slot_count(dir); slot++)
+            if (dir_child(dir, slot))
+                return dir_child(dir, slot);
+    return NULL;
+}
+
+uint32_t dir_depth(const struct directory *dir)
+{
+    return dir->parent ? dir_depth(dir->parent) + 1 : 0;
+}
+
 static bool on_border(const struct directory *dir, slot_t slot)
 {
     return dir->border.track != 0 && slot >= BORDER_SLOT && slot < BORDER_SLOT + BLOCK_SLOTS;
@@ -110,30 +164,48 @@ void dir_write(struct directory *dir, slot_t slot, const uint8_t entry[ENTRY_SIZ
         memmove(dir_edit(dir, slot) + ENTRY_TYPE, entry + ENTRY_TYPE, size);
 }
 
+static struct block last_block(const struct directory *dir)
+{
+    return dir->blocks.at[dir->blocks.count - 1];
+}
+
+uint32_t dir_room(const struct directory *dir)
+{
+    return dir->blocks.count > 0 ? alloc_directory_room(dir->disk, last_block(dir)) : 0;
+}
+
 uint32_t dir_free_slots(const struct directory *dir)
 {
-    return slot_count(dir) - dir->entries + alloc_directory_room(dir->disk) * BLOCK_SLOTS;
+    return slot_count(dir) - dir->entries + dir_room(dir) * BLOCK_SLOTS;
 }
 
 int dir_entry_cost(const struct directory *dir)
 {
     if (dir->entries < slot_count(dir))
         return 0;
-    if (dir->blocks.count == 0 || alloc_directory_room(dir->disk) == 0)
+    if (dir_room(dir) == 0)
         return fail_dos(ENOSPC, DOS_DISK_FULL, "the directory is full, with %u entries",
                         dir->entries);
-    return dir->disk->drive->directory_among_files ? 1 : 0;
+    return alloc_directory_costs(dir->disk, last_block(dir));
 }
 
 void dir_append(struct directory *dir, struct block added)
 {
     static const uint8_t empty[SECTOR_SIZE] = {0, UINT8_MAX};
-    const struct block last = dir->blocks.at[dir->blocks.count - 1];
     block_write(dir->disk, added, empty);
-    put_block(block_edit(dir->disk, last) + BLOCK_LINK, added);
+    put_block(block_edit(dir->disk, last_block(dir)) + BLOCK_LINK, added);
     owner_reserve(dir->disk, added, RESERVED_SYSTEM);
     block_list_add(&dir->blocks, added);
     bytes_resize(&dir->kinds, slot_count(dir));
+    if (dir->parent) {
+        uint8_t *count = dir_edit(dir->parent, dir->slot) + ENTRY_BLOCKS;
+        put16(count, (uint16_t)(get16(count) + 1));
+    }
+}
+
+void dir_grow(struct directory *dir)
+{
+    dir_append(dir, alloc_directory(dir->disk, last_block(dir)));
 }
 
 int dir_find_slot(struct directory *dir, slot_t *slot)
@@ -142,7 +214,7 @@ int dir_find_slot(struct directory *dir, slot_t *slot)
     if (cost < 0)
         return cost;
     if (dir->entries == slot_count(dir))
-        dir_append(dir, alloc_directory(dir->disk, dir->blocks.at[dir->blocks.count - 1]));
+        dir_grow(dir);
     const uint8_t *kinds = dir->kinds.data;
     const uint8_t *found = memchr(kinds + dir->filled, KIND_FREE, slot_count(dir) - dir->filled);
     *slot = dir->filled = (slot_t)(found - kinds);

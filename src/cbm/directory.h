@@ -13,7 +13,7 @@ enum {
     ENTRY_RECORD_LENGTH = 23,
     ENTRY_GEOS_STRUCTURE = 23,
     ENTRY_GEOS_TYPE = 24,
-    ENTRY_GEOS_DATE = 25,
+    ENTRY_DATE = 25, /* GEOS's and CMD's */
     ENTRY_REPLACEMENT = 28,
     ENTRY_BLOCKS = 30,
     ENTRY_SIZE = 32,
@@ -27,7 +27,10 @@ enum { FLAG_REPLACING = 0x20, FLAG_LOCKED = 0x40, FLAG_CLOSED = 0x80 };
 enum { HEADER_BORDER = 171, HEADER_SIGNATURE = 173, HEADER_GEOS_END = 192 };
 
 /* The number of the first slot on GEOS's border block. It is above that of any other slot. */
-enum { BORDER_SLOT = 1 << 18 };
+enum { BORDER_SLOT = 1 << 19 };
+
+/* How deep a native partition's subdirectories may be nested. Much code recurses through them. */
+enum { MOST_DEPTH = 100 };
 
 /* What an entry is, which decides the blocks that it owns. */
 enum kind {
@@ -38,6 +41,7 @@ enum kind {
     KIND_GEOS,
     KIND_VLIR,
     KIND_PARTITION,
+    KIND_SUBDIRECTORY, /* of a native partition; its blocks are reserved, and not owned */
 };
 
 static inline bool is_geos(enum kind kind)
@@ -49,6 +53,12 @@ struct directory {
     struct volume volume;
     struct disk *disk;
     struct block header;
+
+    /* For a subdirectory of a native partition. `parent` is NULL once it has left the disk. */
+    struct directory *parent;
+    slot_t slot;             /* of its entry there */
+    struct directory *older; /* the next in the disk's list */
+
     struct block_list blocks; /* in the order of their chain */
     struct bytes kinds;       /* each slot's `enum kind` */
     uint32_t entries;         /* slots in use, not counting those on the border */
@@ -57,8 +67,7 @@ struct directory {
     struct block border; /* GEOS's block of off-page entries; track 0 if there is none */
     uint8_t border_kinds[BLOCK_SLOTS];
 
-    slot_t folders[TRACK_LIMIT]; /* file/partition.c: the entry of the subdirectory on each track */
-    char reason[160];            /* room for `volume.read_only` */
+    char reason[160]; /* room for `volume.read_only` */
 };
 
 static inline struct directory *dir_of(struct volume *volume)
@@ -74,13 +83,35 @@ static inline const struct directory *const_dir_of(const struct volume *volume)
 /* The root directory of the whole disk. */
 static inline struct directory *dir_root(struct directory *dir)
 {
-    return dir->disk->parent ? dir_root(dir->disk->parent) : dir;
+    return dir->disk->parent ? dir_root(dir->disk->parent) : dir->disk->root;
 }
 
 /* The name and the ID in the header; see LABEL_NAME. */
 static inline const uint8_t *dir_label(const struct directory *dir)
 {
     return block_read(dir->disk, dir->header) + dir->disk->drive->label_offset;
+}
+
+/* The subdirectory of a native partition that this slot is the entry of; else NULL. */
+struct directory *dir_child(const struct directory *dir, slot_t slot);
+
+/* Makes the slot the entry of the subdirectory that it points to, which is yet to be loaded. */
+struct directory *dir_attach(struct directory *dir, slot_t slot);
+
+/* Empties a subdirectory that has left the disk. It lasts as long as the disk, as it may be open.
+ */
+void dir_detach(struct directory *dir);
+
+/* From `disk->root`, this steps through all directories of the disk, each before those in it. */
+struct directory *dir_following(const struct directory *dir);
+
+/* How many subdirectories of a native partition lead down to this one, itself included. */
+uint32_t dir_depth(const struct directory *dir);
+
+/* Whether an entry has the type of a native partition's subdirectory, be it a sound one or not. */
+static inline bool entry_is_dir(const struct disk *disk, const uint8_t entry[ENTRY_SIZE])
+{
+    return disk->drive->native && (entry[ENTRY_TYPE] & TYPE_MASK) == TYPE_DIR;
 }
 
 /* Whether a block is laid out as a directory's: all slots but the first start with zeros. */
@@ -120,6 +151,10 @@ int dir_entry_cost(const struct directory *dir);
 
 /* Appends an allocated block to the directory, and empties its slots. */
 void dir_append(struct directory *dir, struct block added);
+
+/* How many more blocks it can get; and adding the one that DOS would take, if there is room. */
+uint32_t dir_room(const struct directory *dir);
+void dir_grow(struct directory *dir);
 
 /* The first free slot, for which the directory may grow; or ENOSPC. Fill it, then owner_claim(). */
 int dir_find_slot(struct directory *dir, slot_t *slot);

@@ -34,11 +34,14 @@ static int repeat(struct directory *dir, struct attempt attempt)
 /* Opens the same volume, and the partitions around it, in a copy of its image. */
 static struct directory *open_twin(const struct directory *dir, struct image *copy)
 {
+    if (dir->parent)
+        return dir_child(open_twin(dir->parent, copy), dir->slot);
     const struct disk *disk = dir->disk;
     struct directory *twin = cbm_new(copy, &dir->volume.options, disk->drive);
     twin->disk->parent = disk->parent ? open_twin(disk->parent, copy) : NULL;
     twin->disk->first_track = disk->first_track;
     twin->disk->last_track = disk->last_track;
+    twin->disk->partition = disk->partition;
     twin->header = dir->header;
     cbm_reload(&twin->volume);
     return twin;
@@ -48,7 +51,7 @@ static struct directory *open_twin(const struct directory *dir, struct image *co
 static bool is_cured(const struct directory *dir, struct attempt attempt, struct block_list freed)
 {
     struct image *copy;
-    if (image_from_memory(dir->disk->contents, IMAGE_WRITE, &copy) < 0)
+    if (image_from_memory(image_contents(dir->volume.image), IMAGE_WRITE, &copy) < 0)
         return false;
     struct directory *twin = open_twin(dir, copy);
     image_begin(copy);
@@ -60,7 +63,7 @@ static bool is_cured(const struct directory *dir, struct attempt attempt, struct
         result = repeat(twin, attempt);
     }
     image_end(copy, result);
-    cbm_close_up_to(twin, NULL);
+    cbm_close_up_to(twin->disk->root, NULL);
     image_close(copy);
     return result == 0;
 }
@@ -96,7 +99,9 @@ static bool needs_y(const struct disk *disk)
 /* If `result` is -ENOSPC, rewords the last failure. Returns `result`. */
 static int explain(struct directory *dir, struct attempt attempt, int result)
 {
-    if (result != -ENOSPC)
+    /* `MD` may have taken its blocks by the time that it finds the directory full. */
+    if (result != -ENOSPC || (attempt.folder && dir->disk->drive->native &&
+                              last_failure()->status.code == DOS_DISK_FULL))
         return result;
     const struct failure cause = *last_failure();
     struct disk *disk = dir->disk;

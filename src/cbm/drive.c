@@ -12,6 +12,7 @@ static const struct zone zones_1581[] = {{UINT8_MAX, 40}};
 static const struct zone zones_8050[] = {{39, 29}, {53, 27}, {64, 25}, {UINT8_MAX, 23}};
 static const struct zone zones_d9060[] = {{UINT8_MAX, 4 * 32}};
 static const struct zone zones_d9090[] = {{UINT8_MAX, 6 * 32}};
+static const struct zone zones_native[] = {{UINT8_MAX, 256}};
 
 static const uint8_t *speeder_bam(const struct drive *drive, const uint8_t *header)
 {
@@ -69,6 +70,9 @@ static const struct dos_version
     dos_d90 = {.banner = "CBM DOS V3.0", .longest_command = IEEE_COMMAND,
                .second_drive = SECOND_DRIVE_EMPTY, .long_status = true, .tight_listing = true,
                .compacts_directory = true, .lists_dos_1 = true};
+
+const struct dos_version dos_cmd = {.banner = "CMD RL DOS V2.01", .longest_command = 254,
+                                    .serial = true, .matches_tail = true};
 
 /* A bam_part for the tracks `first` to `last`, in which each count is followed by its bitmap. */
 #define BAM(first, last, track, sector, offset, size) \
@@ -160,6 +164,13 @@ const struct drive drives[] = {
     {.models = {"d9090", "d90", "9090"}, .title = "D9090 hard disk (D90)",
      D90, .zones = zones_d9090},
 
+    {.models = {"dnp"}, .title = "CMD native partition (DNP)", .dos = &dos_cmd, .native = true,
+     .zones = zones_native, .first_track = 1, .last_track = 255, .most_tracks = 255,
+     .head_sectors = 32, .kept_blocks = 64, .layout = &layout_native, .header = {1, 1},
+     .directory = {1, 34}, .header_link = {1, 34}, .label_offset = 4, .label_size = 25,
+     .dos_type = "1H", .version = 'H', .version_block = {1, 1}, .directory_among_files = true,
+     .has_rel = true, .has_super_side_sector = true},
+
     {.title = NULL},
 };
 
@@ -170,7 +181,8 @@ const char drive_models[] =
     "  d81       1581\n"
     "  d80       8050\n"
     "  d82       8250, sfd1001\n"
-    "  d90       d9090, d9060\n";
+    "  d90       d9090, d9060\n"
+    "  dnp       a CMD native partition; --tracks gives its size\n";
 
 /* clang-format on */
 

@@ -31,9 +31,11 @@ struct dos_version {
     bool compacts_directory; /* `V` moves entries up into free slots */
 };
 
+extern const struct dos_version dos_cmd;
+
 struct zone {
     uint8_t last_track;
-    uint8_t sectors;
+    uint16_t sectors;
 };
 
 /* Where the first track of a bam_part has a field. Each later track has it `stride` bytes on. */
@@ -52,7 +54,7 @@ struct bam_part {
 
 enum { DRIVE_MODELS = 4, DRIVE_BAM_PARTS = 4 };
 
-/* Track numbers must be below TRACK_LIMIT, and a track or a head may have up to 63 sectors. */
+/* A track may have up to 63 sectors, unless it is divided into heads of that many. */
 struct drive {
     const char *models[DRIVE_MODELS]; /* the names that mkfs.cbmfs takes for it */
     const char *title;                /* for people, with the format: "1541 disk (D64)" */
@@ -64,9 +66,10 @@ struct drive {
     uint8_t most_tracks;   /* the last track of the largest image */
     uint8_t fewest_tracks; /* the least that a cut image counts as; 0 refuses those */
     uint8_t side_tracks;   /* tracks on a side, if there are two */
-    uint8_t head_sectors;  /* on a hard disk, whose tracks are cylinders: sectors per head */
+    uint8_t head_sectors;  /* sectors to a row of the BAM, if not a whole track: a D90's head */
     uint8_t spare_track;   /* if `has_spare_track`: a track that is never given to files */
     bool has_spare_track;
+    uint8_t kept_blocks; /* how many of the disk's first blocks are never given to files */
 
     const struct layout *layout;          /* see layout/layout.h */
     struct block header, directory;       /* where NEW puts them */
@@ -88,6 +91,7 @@ struct drive {
     bool starts_by_turns;       /* files start above and below the directory in turn */
     bool directory_among_files; /* the directory has no track of its own */
     bool has_rel, has_super_side_sector, has_partitions;
+    bool native; /* CMD's: subdirectories share the disk's BAM, and blocks are taken in order */
     bool leaves_replacement; /* `@:` does not clear ENTRY_REPLACEMENT */
 
     const char *reformats_as; /* if `N` with an ID turns this disk into another model, that model */

@@ -1,5 +1,6 @@
 #include "error_bytes.h"
 
+#include "cbm/cmd/table.h"
 #include "directory.h"
 
 static uint8_t get(struct volume *volume, struct block block)
@@ -11,7 +12,7 @@ static int check(struct volume *volume, struct block block, uint32_t code)
 {
     if (error_byte_for(code) == 0)
         return fail(EINVAL, "the code must be 20 to 29, 74, or 0 for a good block");
-    if (!dir_of(volume)->disk->has_error_bytes && code != get(volume, block))
+    if (!dir_of(volume)->disk->error_bytes && code != get(volume, block))
         return fail(EPERM, "the image has no error bytes; "
                            "cbmdisk convert --error-bytes makes a copy that has");
     return 0;
@@ -24,7 +25,8 @@ static int set(struct volume *volume, struct block block, uint8_t code)
     if (result < 0 || code == get(volume, block))
         return result;
     block_set_error(disk, block, code);
-    if (!block_has_error_bytes(disk->contents, disk->blocks))
+    if (!block_has_error_bytes(disk->contents, disk->blocks) &&
+        !table_of_floppy(image_contents(volume->image)).error_bytes)
         return fail(EINVAL, "with so many errors, the error bytes could not be told from the "
                             "image's padding; cbmdisk convert makes a copy that has none");
     return 0;

@@ -4,7 +4,6 @@
 #include "cbm/cpm/files.h"
 #include "cbm/file/measure.h"
 #include "cbm/layout/layout.h"
-#include "cmd_disks.h"
 #include "owner.h"
 #include "scratched.h"
 
@@ -208,8 +207,6 @@ bool foreign_has_dos_data(const struct directory *dir)
 
 struct other_system foreign_system(struct directory *dir)
 {
-    if (cmd_is_dnp(dir->disk->contents))
-        return (struct other_system){"a CMD native partition (DNP)", false};
     if (is_cpm(dir))
         return (struct other_system){FOREIGN_CPM, has_directory_beside_cpm(dir)};
     if (has_file(dir) || (has_header(dir) && has_directory_shape(dir) && !is_dummy(dir)))

@@ -31,18 +31,14 @@ void mkfs_set_id(struct directory *dir, const uint8_t id[ID_LENGTH])
 {
     struct disk *disk = dir->disk;
     memmove(block_edit(disk, dir->header) + disk->drive->label_offset + LABEL_ID, id, ID_LENGTH);
-    if (disk->drive->layout->set_id)
+    if (disk->drive->layout->set_id && dir == disk->root)
         disk->drive->layout->set_id(disk, id);
 }
 
-static void write_header(struct directory *dir, const uint8_t name[NAME_LENGTH], bool full)
+static void write_header(uint8_t header[SECTOR_SIZE], const struct drive *drive,
+                         const uint8_t name[NAME_LENGTH], struct block first)
 {
-    struct disk *disk = dir->disk;
-    const struct drive *drive = disk->drive;
-    const bool keeps_spare_bytes = !full && drive->layout->short_new_keeps_header;
-    uint8_t *header =
-        keeps_spare_bytes ? block_edit(disk, dir->header) : block_clear(disk, dir->header);
-    put_block(header + BLOCK_LINK, system_block(disk, drive->header_link));
+    put_block(header + BLOCK_LINK, first);
     header[HEADER_VERSION] = drive->version;
     header[HEADER_SIDES] = drive->sides_flag;
 
@@ -52,6 +48,11 @@ static void write_header(struct directory *dir, const uint8_t name[NAME_LENGTH],
     memcpy(label + LABEL_DOS_TYPE, drive->dos_type, sizeof drive->dos_type - 1);
     if (drive->label_gap)
         label[LABEL_ID + ID_LENGTH] = drive->label_gap;
+}
+
+void mkfs_header(struct directory *dir, const uint8_t name[NAME_LENGTH], struct block first)
+{
+    write_header(block_clear(dir->disk, dir->header), dir->disk->drive, name, first);
 }
 
 static void write_bam_entries(struct directory *dir)
@@ -81,9 +82,13 @@ static void write_all(struct directory *dir, const uint8_t name[NAME_LENGTH],
                       const uint8_t id[ID_LENGTH], bool full)
 {
     struct disk *disk = dir->disk;
-    if (full)
+    const struct block link = system_block(disk, disk->drive->header_link);
+    if (full && !disk->drive->native)
         fill_blocks(disk);
-    write_header(dir, name, full);
+    if (!full && disk->drive->layout->short_new_keeps_header)
+        write_header(block_edit(disk, dir->header), disk->drive, name, link);
+    else
+        mkfs_header(dir, name, link);
     disk->drive->layout->write_bam(disk, full);
     mkfs_set_id(dir, id);
     put_block(block_clear(disk, system_block(disk, disk->drive->directory)) + BLOCK_LINK, FULL_END);
@@ -125,16 +130,19 @@ int cbm_mkfs(const struct mkfs_request *request, struct bytes *out)
     if (result < 0)
         return result;
 
+    const uint8_t last_track =
+        drive->native && request->tracks ? request->tracks : drive->last_track;
     struct bytes zeros = {0};
     struct image *image = NULL;
-    bytes_resize(&zeros, (size_t)drive_blocks_before(drive, drive->last_track + 1U) * SECTOR_SIZE);
+    bytes_resize(&zeros, (size_t)drive_blocks_before(drive, last_track + 1U) * SECTOR_SIZE);
     result = image_from_memory(span_of(&zeros), IMAGE_WRITE, &image);
     bytes_free(&zeros);
     if (result < 0)
         return result;
 
     struct directory *dir = cbm_new(image, &(struct volume_options){0}, drive);
-    block_load(dir->disk, drive->last_track, image_contents(image));
+    dir->disk->last_track = last_track;
+    block_load(dir->disk, last_track, image_contents(image));
     image_begin(image);
     write_all(dir, name, id, true);
     result = image_end(image, 0);

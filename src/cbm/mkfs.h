@@ -10,7 +10,10 @@
  */
 void mkfs_disk(struct directory *dir, const uint8_t name[NAME_LENGTH], const uint8_t *id);
 
-/* Writes the disk ID to the header and to every other place where the DOS keeps it. */
+/* Writes a new header that links to `first`, but for its ID. */
+void mkfs_header(struct directory *dir, const uint8_t name[NAME_LENGTH], struct block first);
+
+/* Writes the ID to the header, and the disk's to every other place where the DOS keeps it. */
 void mkfs_set_id(struct directory *dir, const uint8_t id[ID_LENGTH]);
 
 /* The format's mkfs(). */

@@ -14,9 +14,10 @@ enum file_type {
     TYPE_USR,
     TYPE_REL,
     TYPE_CBM, /* as a `name.type`: on a drive that has no partitions, listed as .t05 */
+    TYPE_DIR, /* as a `name.type`: one that is no subdirectory, listed as .t06 */
     TYPE_MASK = 0x0F,
     TYPE_PARTITION, /* a 1581's TYPE_CBM as raw blocks, listed as .cbm */
-    TYPE_FOLDER,    /* a 1581's TYPE_CBM that is formatted as a subdirectory */
+    TYPE_FOLDER,    /* any subdirectory, or a partition of a CMD drive */
     TYPE_GEOS,
 };
 

@@ -4,6 +4,7 @@
 #include "boot.h"
 #include "cbm/cpm/folder.h"
 #include "cbm/file/contents.h"
+#include "cbm/file/date.h"
 #include "cbm/file/partition.h"
 #include "cbm/file/utility.h"
 #include "cbm/file/wrappers.h"
@@ -113,6 +114,8 @@ static const struct write_ops write_ops = {
     .remove = cbm_remove,
     .lock = cbm_lock,
     .rename = cbm_rename,
+    .move = cbm_move,
+    .set_date = cbm_set_date,
     .swap = cbm_swap,
     .make_folder = explained_make_folder,
     .set_label = cbm_set_label,

@@ -59,9 +59,8 @@ static void grow(struct volume *volume, size_t count)
 {
     struct directory *dir = dir_of(volume);
     alloc_settle(dir->disk);
-    for (size_t added = 0; added < count && alloc_directory_room(dir->disk) > 0;
-         added += BLOCK_SLOTS)
-        dir_append(dir, alloc_directory(dir->disk, dir->blocks.at[dir->blocks.count - 1]));
+    for (size_t added = 0; added < count && dir_room(dir) > 0; added += BLOCK_SLOTS)
+        dir_grow(dir);
 }
 
 const struct order_ops cbm_order_ops = {

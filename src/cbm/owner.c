@@ -121,7 +121,7 @@ static size_t record_parts(const struct disk *disk, struct block index, struct p
 size_t owner_parts(const struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind kind,
                    struct part out[MOST_PARTS])
 {
-    if (kind == KIND_FREE || kind == KIND_ART)
+    if (kind == KIND_FREE || kind == KIND_ART || kind == KIND_SUBDIRECTORY)
         return 0;
     const struct block start = get_block(entry + ENTRY_START), side = get_block(entry + ENTRY_SIDE);
     out[0] = (struct part){kind == KIND_PARTITION ? ROLE_RANGE : ROLE_DATA, start,
@@ -174,7 +174,9 @@ static void claim_as(struct directory *dir, slot_t slot, enum kind kind)
 
 void owner_claim(struct directory *dir, slot_t slot)
 {
-    claim_as(dir, slot, owner_classify(dir->disk, dir_entry(dir, slot)));
+    claim_as(dir, slot,
+             dir_child(dir, slot) ? KIND_SUBDIRECTORY
+                                  : owner_classify(dir->disk, dir_entry(dir, slot)));
 }
 
 /* VALIDATE frees the border block but keeps GEOS's signature, so it may now hold any data. */
@@ -205,11 +207,13 @@ static void claim_border(struct directory *dir)
         owner_claim(dir, slot);
 }
 
-void owner_claim_all(struct directory *dir)
+void owner_claim_all(struct disk *disk)
 {
-    for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
-        owner_claim(dir, slot);
-    claim_border(dir);
+    for (struct directory *dir = disk->root; dir; dir = dir_following(dir))
+        for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
+            owner_claim(dir, slot);
+    for (struct directory *dir = disk->root; dir; dir = dir_following(dir))
+        claim_border(dir);
 }
 
 /* Called for each block of a part in turn, after the part has stopped owning it. */

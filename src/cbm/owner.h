@@ -53,7 +53,7 @@ size_t owner_parts(const struct disk *disk, const uint8_t entry[ENTRY_SIZE], enu
 /* Makes an empty map. Reserve the system blocks next, and then claim the entries. */
 void owner_load(struct disk *disk);
 void owner_reserve(struct disk *disk, struct block block, enum reservation why);
-void owner_claim_all(struct directory *dir);
+void owner_claim_all(struct disk *disk);
 
 /* Adds the entry in `slot`, which must not be claimed yet, to the map. It leaves the BAM alone. */
 void owner_claim(struct directory *dir, slot_t slot);

@@ -6,7 +6,7 @@
 /* Raw tracks are always decoded with error bytes, which count only if a block is bad. */
 static bool needs_error_bytes(const struct disk *disk)
 {
-    if (disk->has_error_bytes && !image_is_raw(disk->image))
+    if (disk->error_bytes && !image_is_raw(disk->image))
         return true;
     for (struct walk walk = walk_disk(disk); walk_next(&walk);)
         if (block_error(disk, walk.block))
@@ -23,7 +23,7 @@ size_t cbm_image_size(struct volume *volume)
 int cbm_read_image(struct volume *volume, const char *model, bool error_bytes, struct bytes *out)
 {
     const struct disk *disk = dir_of(volume)->disk;
-    if (disk->parent || (model && !drive_answers_to(disk->drive, model)))
+    if (disk->parent || dir_of(volume)->parent || (model && !drive_answers_to(disk->drive, model)))
         return -ENODEV;
     for (struct walk walk = walk_disk(disk); walk_next(&walk);)
         bytes_append(out, block_read(disk, walk.block), SECTOR_SIZE);

@@ -5,6 +5,7 @@
 #include "cbm/file/ops.h"
 #include "cbm/file/partition.h"
 #include "cbm/file/side_sectors.h"
+#include "cbm/file/subdirectory.h"
 #include "owner.h"
 
 #include "cbmfs/sector.h"
@@ -34,9 +35,10 @@ static void claim_behind_gap(struct scratched_scan *scan, const uint8_t entry[EN
 struct scratched_scan scratched_begin(struct directory *dir)
 {
     struct scratched_scan scan = {dir, allocate(dir->disk->blocks, 1)};
-    for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
-        if (dir_kind(dir, slot) == KIND_REL)
-            claim_behind_gap(&scan, dir_entry(dir, slot));
+    for (dir = dir->disk->root; dir; dir = dir_following(dir))
+        for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
+            if (dir_kind(dir, slot) == KIND_REL)
+                claim_behind_gap(&scan, dir_entry(dir, slot));
     return scan;
 }
 
@@ -185,7 +187,8 @@ void scratched_restore(struct directory *dir, slot_t slot, const uint8_t entry[E
 bool scratched_entry(struct scratched_scan *scan, slot_t slot, uint8_t out[ENTRY_SIZE])
 {
     struct directory *dir = scan->dir;
-    if (dir_kind(dir, slot) != KIND_FREE || dir_entry(dir, slot)[ENTRY_START] == 0)
+    if (dir_kind(dir, slot) != KIND_FREE || dir_entry(dir, slot)[ENTRY_START] == 0 ||
+        subdirectory_has_header(dir->disk, get_block(dir_entry(dir, slot) + ENTRY_START)))
         return false;
     memcpy(out, dir_entry(dir, slot), ENTRY_SIZE);
     scratched_guess_type(dir->disk, out);

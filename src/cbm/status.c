@@ -43,15 +43,19 @@ static const char *words_for(const struct dos_version *dos, uint8_t code)
     return code == DOS_MISMATCH ? dos->banner : "ERROR";
 }
 
-void cbm_status_text(const struct volume *volume, struct dos_status status, struct bytes *out)
+void dos_status_text(const struct dos_version *dos, struct dos_status status, struct bytes *out)
 {
-    const struct dos_version *dos = const_dir_of(volume)->disk->drive->dos;
     const unsigned limit = dos->long_status ? 1000 : 100;
     const uint8_t code = status.code % DOS_OF_DRIVE_1;
     bytes_printf(out, "%02u,%s,%02u,%02u", code, words_for(dos, code), status.track % limit,
                  status.sector % limit);
     if (dos->long_status)
         bytes_printf(out, ",%d", status.code / DOS_OF_DRIVE_1);
+}
+
+void cbm_status_text(const struct volume *volume, struct dos_status status, struct bytes *out)
+{
+    dos_status_text(const_dir_of(volume)->disk->drive->dos, status, out);
 }
 
 static uint8_t read_only_code(const struct directory *dir)
@@ -64,25 +68,22 @@ static uint8_t read_only_code(const struct directory *dir)
                : DOS_DRIVE_NOT_READY;
 }
 
-uint8_t cbm_status_code(const struct volume *volume, int error)
+uint8_t dos_status_code(int error)
 {
     static const uint8_t codes[] = {
-        [ENOENT] = DOS_FILE_NOT_FOUND,
-        [EEXIST] = DOS_FILE_EXISTS,
-        [ENOTEMPTY] = DOS_FILE_EXISTS,
-        [EPERM] = DOS_WRITE_PROTECT_ON,
-        [EACCES] = DOS_WRITE_PROTECT_ON,
-        [ENOSPC] = DOS_DISK_FULL,
-        [EFBIG] = DOS_FILE_TOO_LARGE,
-        [EISDIR] = DOS_FILE_TYPE_MISMATCH,
-        [ENOTDIR] = DOS_FILE_TYPE_MISMATCH,
-        [EINVAL] = DOS_SYNTAX_ERROR,
-        [ENAMETOOLONG] = DOS_INVALID_NAME,
-        [EILSEQ] = DOS_INVALID_NAME,
-        [EIO] = DOS_WRITE_ERROR,
+        [ENOENT] = DOS_FILE_NOT_FOUND,     [EEXIST] = DOS_FILE_EXISTS,
+        [ENOTEMPTY] = DOS_FILE_EXISTS,     [EPERM] = DOS_WRITE_PROTECT_ON,
+        [EROFS] = DOS_WRITE_PROTECT_ON,    [EACCES] = DOS_WRITE_PROTECT_ON,
+        [ENOSPC] = DOS_DISK_FULL,          [EFBIG] = DOS_FILE_TOO_LARGE,
+        [EISDIR] = DOS_FILE_TYPE_MISMATCH, [ENOTDIR] = DOS_FILE_TYPE_MISMATCH,
+        [EINVAL] = DOS_SYNTAX_ERROR,       [ENAMETOOLONG] = DOS_INVALID_NAME,
+        [EILSEQ] = DOS_INVALID_NAME,       [EIO] = DOS_WRITE_ERROR,
         [ESTALE] = DOS_ID_MISMATCH,
     };
-    if (error == EROFS)
-        return read_only_code(const_dir_of(volume));
     return (size_t)error < COUNT_OF(codes) ? codes[error] : DOS_OK;
+}
+
+uint8_t cbm_status_code(const struct volume *volume, int error)
+{
+    return error == EROFS ? read_only_code(const_dir_of(volume)) : dos_status_code(error);
 }

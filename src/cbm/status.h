@@ -33,5 +33,10 @@ enum dos_code {
     DOS_OF_DRIVE_1 = 0x80, /* added to a code that concerns the second drive */
 };
 
+struct dos_version;
+
+void dos_status_text(const struct dos_version *dos, struct dos_status status, struct bytes *out);
+uint8_t dos_status_code(int error);
+
 void cbm_status_text(const struct volume *volume, struct dos_status status, struct bytes *out);
 uint8_t cbm_status_code(const struct volume *volume, int error);

@@ -57,7 +57,8 @@ static void print_summary(const char *path, struct volume *volume, const struct 
 
     const uint32_t repairs = check->found[FINDING_REPAIRED], faults = check->found[FINDING_FAULT];
     struct bytes line = {0};
-    bytes_printf(&line, "%s, %u file%s", volume->format, files, plural(files));
+    bytes_printf(&line, "%s, %u %s%s", volume->format, files,
+                 volume->has_partitions ? "partition" : "file", plural(files));
     if (volume->ops->blocks) {
         volume->ops->blocks->space(volume, &space);
         bytes_printf(&line, ", %u of %u blocks free", space.free_blocks, space.blocks);

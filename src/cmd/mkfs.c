@@ -8,8 +8,10 @@
 #include "cbmfs/log.h"
 
 #include <bsd/stdlib.h>
+#include <errno.h>
 #include <getopt.h>
 #include <stdio.h>
+#include <string.h>
 
 static const char HELP[] =
     "Usage: mkfs.cbmfs [-t MODEL] [-n NAME] [-i ID] [-f] [OPTION...] IMAGE\n"
@@ -18,6 +20,7 @@ static const char HELP[] =
     "  -t, --model=MODEL  the drive or format; by default, the extension of IMAGE\n"
     "  -n, --name=NAME    a Commodore disk's name, up to 16 characters\n"
     "  -i, --id=ID        its ID, two characters; or an Apple disk's volume, 1 to 254\n"
+    "      --tracks=N     the size of a DNP, in tracks of 64 KiB: 1 to 255, the default\n"
     "      --boot=NAME    have a C128 start the program NAME from the disk\n"
     "      --dos=MASTER   have an Apple disk boot, with DOS from the image MASTER\n"
     "      --greeting=NAME\n"
@@ -29,12 +32,13 @@ static const char HELP[] =
     "\n"
     "Format      MODEL (the first is the default)\n";
 
-enum { BOOT_OPTION = 256, DOS_OPTION, GREETING_OPTION, ERROR_BYTES_OPTION };
+enum { BOOT_OPTION = 256, DOS_OPTION, GREETING_OPTION, ERROR_BYTES_OPTION, TRACKS_OPTION };
 
 static const struct option OPTIONS[] = {
     {"model", required_argument, NULL, 't'},
     {"name", required_argument, NULL, 'n'},
     {"id", required_argument, NULL, 'i'},
+    {"tracks", required_argument, NULL, TRACKS_OPTION},
     {"boot", required_argument, NULL, BOOT_OPTION},
     {"dos", required_argument, NULL, DOS_OPTION},
     {"greeting", required_argument, NULL, GREETING_OPTION},
@@ -63,7 +67,9 @@ static int make(const char *path, struct mkfs_request request, const struct boot
         return EXIT_FAILURE;
     request.model = model;
     struct bytes contents = {0};
-    int result = volume_mkfs(&request, &contents);
+    int result = request.tracks && strcmp(model, "dnp") != 0
+                     ? fail(EINVAL, "only a DNP takes --tracks; other disks have one size")
+                     : volume_mkfs(&request, &contents);
     const bool made = result == 0 && boot_disk_make(boot, path, &contents);
     if (made && error_bytes)
         result = fresh_image_add_error_bytes(&contents);
@@ -93,6 +99,12 @@ int main(int argc, char *argv[])
         case 'i':
             request.id = optarg;
             break;
+        case TRACKS_OPTION:
+            request.tracks = (uint8_t)strtonum(optarg, 1, UINT8_MAX, NULL);
+            if (request.tracks > 0)
+                break;
+            log_line("--tracks takes a number from 1 to 255");
+            return EXIT_FAILURE;
         case BOOT_OPTION:
             boot.program = optarg;
             break;

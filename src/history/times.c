@@ -13,7 +13,7 @@
 
 /* The offsets in a stored note. docs/history.md has the format. */
 enum { KEY = 0, SIZE = 4, CHECKSUM = 8, SECONDS = 12, NANOSECONDS = 20, NOTE_SIZE = 24 };
-enum { NS_PER_SECOND = 1000000000 };
+enum { NS_PER_SECOND = 1000000000, SECONDS_PER_MINUTE = 60 };
 
 /* Files that share blocks can add up to many times the image. Past this they are not covered. */
 enum { COVERED_IMAGES = 2 };
@@ -189,6 +189,9 @@ bool times_recall(struct times *times, struct timed_file file, struct timespec *
     const struct note *note = find(times, file.key);
     if (!note || !has_digest(file.volume, file.entry, note->digest))
         return false;
+    const time_t date = file.entry->stamped ? file.entry->date : 0;
+    if (date != 0 && (note->time.tv_sec < date || note->time.tv_sec >= date + SECONDS_PER_MINUTE))
+        return false; /* another program has given it that date */
     *out = note->time;
     return true;
 }

@@ -8,6 +8,7 @@
 struct item {
     struct listed_name listed;
     bool folder, locked;
+    time_t date;
 };
 
 /* The copying of one directory. */
@@ -28,8 +29,8 @@ static void collect(void *context, const struct entry *entry)
     if (entry->folder && copy->source->foreign) /* it has the other system's files */
         return;
     copy->items = room_for_one(copy->items, copy->count, sizeof *copy->items);
-    copy->items[copy->count++] =
-        (struct item){{entry->slot, .name = entry->name}, entry->folder, entry->locked};
+    copy->items[copy->count++] = (struct item){
+        {entry->slot, .name = entry->name}, entry->folder, entry->locked, entry->date};
 }
 
 static int compare_slots(const void *a, const void *b)
@@ -114,6 +115,8 @@ static int copy_folder(const struct copy *copy, const struct item *item, const c
     int result = copy->source->ops->enter(copy->source, item->listed.slot, &inside.source);
     if (result == 0)
         result = volume_make_folder(copy->target, &item->listed.name, &slot);
+    if (result == 0 && copy->target->ops->writing->set_date)
+        result = volume_set_date(copy->target, slot, item->date);
     if (result == 0 && item->locked)
         result = volume_lock(copy->target, slot, true);
     if (result == 0)

@@ -51,7 +51,7 @@ int fresh_image_add_error_bytes(struct bytes *contents)
     if (result < 0)
         return result;
     result = volume_open(image, &(struct volume_options){0}, &volume);
-    if (result == 0 && !volume->ops->errors)
+    if (result == 0 && !volume->ops->blocks->has_error_bytes)
         result = fail(EINVAL, "the image of a %s cannot have error bytes", volume->format);
     if (result == 0) {
         bytes_resize(contents, 0);

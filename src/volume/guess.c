@@ -213,8 +213,8 @@ static bool has_suffix(const char *path, const char *const *patterns, size_t cou
 
 bool is_named_as_image(const char *path)
 {
-    static const char *const PATTERNS[] = {
-        "[dg][0-9][0-9]", "x64", "dsk", "[dp]o", "2mg", "nib", "woz"};
+    static const char *const PATTERNS[] = {"[dg][0-9][0-9]", "d[124]m", "dnp", "dhd", "x64", "dsk",
+                                           "[dp]o",          "2mg",     "nib", "woz"};
     return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
 }
 
@@ -229,7 +229,7 @@ bool is_named_as_known(const char *path)
     /* clang-format off */
     static const char *const PATTERNS[] = {
         "[ptz]64", "tap", "crt", "tcrt", "[psur]0[0-9]", "lnx", "lbr", "ar[ck]", "sda", "sfx",
-        "d[124]m", "dnp", "dhd", "nbz", "scp", "hfe", "ipf", "fdi", "a2r", "moof",
+        "nbz", "scp", "hfe", "ipf", "fdi", "a2r", "moof",
         "s[dh]k", "b[nqx]y", "bs[ceq]", "sea", "acu", "hdv", "dc42", "dc", "sit", "hqx",
         "7z", "rar", "lha", "lzh", "tar", "tgz", "xz", "bz2", "zst", "adf", "dms", "atr", "iso"};
     /* clang-format on */

@@ -227,11 +227,7 @@ static const struct {
     {"a 3.5-inch disk of UniDOS, AmDOS or OzDOS", CIDERPRESS, .marks = {AT(0x22027, "\x7A"), AT(0x22034, "\x32\x20")}},
     {"a 3.5-inch disk of OzDOS", CIDERPRESS, .marks = {AT(0x44027, "\x7A"), AT(0x44034, "\x32\x20")}},
     {"a CMD hard disk (DHD)", CMD, .test = is_cmd_hd},
-    {"a CMD FD disk (D1M)", CMD, .marks = {AT(0xC85F0, "CMD FD SERIES")}},
-    {"a CMD FD disk (D2M)", CMD, .marks = {AT(0x1905F0, "CMD FD SERIES")}},
-    {"a CMD FD disk (D4M)", CMD, .marks = {AT(0x3205F0, "CMD FD SERIES")}},
     {"a CMD RAMLink's memory", CMD, .test = is_ramlink},
-    {"a CMD native partition (DNP)", CMD, .marks = {AT(0x102, "H"), AT(0x202, "H\xB7")}},
 
     /* These have no signature. */
     {"a part of a ZipCode set", ZIPCODE, .marks = {AT(0, "\xFE\3"), AT(5, "\0")}},

@@ -164,6 +164,10 @@ static bool settle_pass(struct rehearsal *rehearsal)
 
 static void rehearse(struct rehearsal *rehearsal)
 {
+    if (!rehearsal->volume->ops->writing) {
+        rehearsal->passes[rehearsal->pass_count++].why_limited = "cbmfs does not write this format";
+        return;
+    }
     const bool comparable = make_manifest(rehearsal, &rehearsal->before);
     do {
         rehearsal->passes[rehearsal->pass_count++].why_limited =
@@ -222,7 +226,8 @@ int volume_check(struct volume *volume, struct check *check)
         free(line);
         return 0;
     }
-    const char *read_only = image_read_only(volume->image);
+    const char *read_only =
+        volume->ops->writing ? image_read_only(volume->image) : volume_read_only(volume);
     if (read_only && check->repair != REPAIR_NONE)
         return fail(EROFS, "cannot repair: %s; -n checks without writing", read_only);
 

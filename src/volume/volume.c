@@ -87,15 +87,39 @@ int volume_lock(struct volume *volume, slot_t slot, bool locked)
                      refusal ? refusal : volume->ops->writing->lock(volume, slot, locked));
 }
 
+/* After -EXDEV nothing was changed, and an outer transaction may go on. */
+static int end_renaming(struct volume *volume, int result)
+{
+    const int outcome = image_end(volume->image, result == -EXDEV ? 0 : result);
+    return result == -EXDEV ? result : outcome;
+}
+
 int volume_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target)
 {
     int result = begin(volume);
     if (result == 0)
         result = volume->ops->writing->rename(volume, slot, name, target);
-    if (result != -EXDEV)
-        return image_end(volume->image, result);
-    image_end(volume->image, 0); /* nothing was changed, and an outer transaction may go on */
-    return result;
+    return end_renaming(volume, result);
+}
+
+int volume_move(struct volume *volume, slot_t slot, struct volume *to, const struct name *name,
+                slot_t *target)
+{
+    int result = begin(volume);
+    if (result == 0)
+        result = volume_writable(to);
+    if (result == 0)
+        result = to->ops == volume->ops && to->ops->writing->move
+                     ? to->ops->writing->move(volume, slot, to, name, target)
+                     : -EXDEV;
+    return end_renaming(volume, result);
+}
+
+int volume_set_date(struct volume *volume, slot_t slot, time_t time)
+{
+    const int refusal = begin(volume);
+    return image_end(volume->image,
+                     refusal ? refusal : volume->ops->writing->set_date(volume, slot, time));
 }
 
 int volume_make_folder(struct volume *volume, const struct name *name, slot_t *slot)

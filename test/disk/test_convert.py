@@ -260,7 +260,8 @@ def test_what_the_drive_has_no_place_for_is_named(tmp_path):
     put(source / "big.254.rel", noise(721 * BLOCK))
     put(source / "a.prg", noise(10))
     assert losses(source, "there.d71", status=1) == [
-        "folder is left out: a 1571 disk (D71) has no folders; only a 1581 disk (D81) has",
+        "folder is left out: a 1571 disk (D71) has no folders; only a 1581 disk (D81) and a CMD native "
+        "partition have",
         "big.254.rel is left out: a REL file on a 1571 disk (D71) has at most 720 data blocks",
     ]
     assert ls("there.d71") == ["a.prg"]

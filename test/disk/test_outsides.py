@@ -140,11 +140,6 @@ KNOWN = {
     "1!!a": (b"\xff\3\x24", "SixPack"),
     "a.nbz": (b"\5MNIB-1541-RAW", "NBZ"),
     "a.p64": (b"P64-1541", "P64"),
-    "a.dnp": (marked(1 << 20, (0x102, b"H"), (0x202, b"H\xb7"), (0x208, b"\x10")), "DNP"),
-    "a.d1m": (marked(829_440 + 128, (0xC85F0, b"CMD FD SERIES   ")), "D1M"),
-    "a.d2m": (marked(1_658_880, (0x1905F0, b"CMD FD SERIES   ")), "D2M"),
-    "a.d4m": (marked(3_317_760, (0x3205F0, b"CMD FD SERIES   ")), "D4M"),
-    "a.dhd": (marked(2 << 20, (0x305F0, b"CMD HD  \x8d\3\x88\x8e\2\x88\xea\x60")), "DHD"),
     "a.scp": (b"SCP\x19", "SCP"),
     "a.a2r": (b"A2R3\xff\n\r\n", "A2R"),
     "a.sdk": (b"N\xf5F\xe9l\xe5", "ShrinkIt"),
@@ -178,14 +173,6 @@ def test_a_well_known_file_is_refused_by_name(tmp_path, name):
         done = attempt("ls", path)
         assert done.returncode == 1 and words in done.stderr.split(": ", 2)[2]
     assert assert_refusal(["fsck.cbmfs", tmp_path / name], words) == 8
-
-
-def test_a_hard_disk_of_any_size_is_named(tmp_path):
-    with open(tmp_path / "a.dhd", "wb") as file:
-        file.write(KNOWN["a.dhd"][0])
-        file.truncate(100 << 20)
-    assert_refused(["dir", tmp_path / "a.dhd"], "CMD hard disk")
-    assert assert_refusal(["fsck.cbmfs", tmp_path / "a.dhd"], "CMD hard disk") == 8
 
 
 def test_a_zip_may_be_padded(tmp_path):

@@ -7,7 +7,7 @@ from harness import Mount, assert_refusal, contents, mkfs, noise, run
 from wrappers import macbinary, swap_sides
 
 T64 = b"C64S tape image file".ljust(100, b"\0")
-D2M = bytes(0x1905F0) + b"CMD FD SERIES".ljust(1_658_880 - 0x1905F0, b"\0")
+P64 = b"P64-1541".ljust(100, b"\0")
 
 
 def test_swapped_sides_mount_read_only_and_say_so(tmp_path):
@@ -37,7 +37,7 @@ def test_a_collection_opens_padded_and_wrapped_images(tmp_path):
 
 
 def test_a_collection_says_once_why_a_file_stays_a_file(tmp_path):
-    files = {"a.t64": T64, "b.d2m": D2M, "c.dsk": bytes(143_360), "d.d64": noise(70_000), "e.txt": T64}
+    files = {"a.t64": T64, "b.p64": P64, "c.dsk": bytes(143_360), "d.d64": noise(70_000), "e.txt": T64}
     for name, data in files.items():
         (tmp_path / name).write_bytes(data)
     with zipfile.ZipFile(tmp_path / "f.zip", "w") as archive:
@@ -48,7 +48,7 @@ def test_a_collection_says_once_why_a_file_stays_a_file(tmp_path):
         for _ in range(2):
             assert contents(mount) == files | {"f.zip": files | {"g.d64": {}}, "g.d64": {}}
         lines = mount.log().splitlines()
-    reasons = {"a.t64": "it is a T64", "b.d2m": "it is a CMD FD", "c.dsk": "a blank Apple", "d.d64": "its 70000 bytes"}
+    reasons = {"a.t64": "it is a T64", "b.p64": "it is a P64", "c.dsk": "a blank Apple", "d.d64": "its 70000 bytes"}
     expected = [
         f"cbmfs: {folder / name}: shown as a plain file: {reason}"
         for folder in (tmp_path, tmp_path / "f.zip")

@@ -46,7 +46,7 @@ def test_only_an_empty_folder_is_removed(d81):
     (d81 / "a/b/c.prg").write_bytes(b"x")
     with refused(ENOTEMPTY):
         (d81 / "a/b").rmdir()
-    assert "b: the partition still holds files" in d81.status()
+    assert "b: the folder still holds files" in d81.status()
     run("rm", "-r", d81 / "a")
     assert (os.listdir(d81), free_blocks(d81)) == ([], 3160)
     assert_sound(d81.image)

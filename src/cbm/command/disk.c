@@ -65,8 +65,8 @@ int command_validate(struct command *command)
 /* Whether a full NEW may ignore that the volume is read-only, as it removes the reason. */
 static bool format_cures(const struct directory *dir)
 {
-    return !image_read_only(dir->volume.image) && !dir->volume.foreign &&
-           dir->disk->overlaps == 0 && dir->disk->present == dir->disk->blocks;
+    return !image_read_only(dir->volume.image) && !dir->volume.foreign && !dir->disk->barred &&
+           dir->disk->present == dir->disk->blocks;
 }
 
 /* The ID is the two bytes after the comma, whatever they are. */
@@ -78,6 +78,9 @@ int command_new(struct command *command)
     const bool full = at < command->line.codes.size;
     uint8_t name[NAME_LENGTH];
     int result = operand_name(&command->names.at[0], name);
+    if (result == 0 && command->dir != command->dir->disk->root)
+        result = fail_dos(EINVAL, DOS_INVALID_COMMAND,
+                          "N formats the whole partition; send it to the top folder");
     if (result == 0 && !(full && format_cures(command->dir)))
         result = command_may_write(command, command->dir->header);
     if (result < 0)

@@ -263,6 +263,34 @@ static int check_names(const struct command *command, const struct verb *verb)
     return command_check_formatted(command, NO_BLOCK);
 }
 
+/* Whether what precedes a name, from `from` up to `to`, has no path or partition number in it. */
+static bool is_local(const struct line *line, size_t from, size_t to)
+{
+    return line_find(line, from, "/-123456789") >= to;
+}
+
+/* Commodore's parser skips CMD's paths and the like, and so would act on the wrong files. */
+static int check_not_cmd(const struct command *command)
+{
+    const struct line *line = &command->line;
+    const uint8_t first = line_code(line, 0), second = line_letter(line, 1);
+    if ((!command->drive->native && !dir_root(command->origin)->disk->partition) ||
+        line_find(line, 0, "SRCNVIM") != 0)
+        return 0;
+    bool local =
+        is_local(line, 0, line_find(line, 0, ":")) &&
+        !((first == 'C' || first == 'R' || first == 'M') && (second == 'D' || second == 'P'));
+    for (size_t at = line_find(line, 0, ",="); local && at < line->codes.size;
+         at = line_find(line, at + 1, ",=")) {
+        const size_t end = line_find(line, at + 1, ":,=");
+        local = line_code(line, end) != ':' || is_local(line, at + 1, end);
+    }
+    return local ? 0
+                 : fail_dos(EINVAL, DOS_INVALID_COMMAND,
+                            "CMD's own commands, paths and partition numbers are not taken; use "
+                            "mkdir and rmdir, and send a command to the folder that it is for");
+}
+
 /* Finds the verb, its directory and its names. The caller closes `dir`, unless that is NULL. */
 static int read_command(struct command *command, struct verb *verb)
 {
@@ -306,7 +334,9 @@ int cbm_command(struct volume *volume, struct span line, struct dos_status *stat
     struct command command = {.origin = origin, .drive = origin->disk->drive};
     skip_blanks(&line);
     line_read(line, &command.line);
-    const int result = line.size > 0 ? run(&command) : 0;
+    int result = check_not_cmd(&command);
+    if (result == 0 && line.size > 0)
+        result = run(&command);
     if (result == 0)
         *status = command.status;
     line_free(&command.line);

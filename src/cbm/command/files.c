@@ -74,7 +74,8 @@ int command_scratch(struct command *command)
     command->status.code = DOS_FILES_SCRATCHED;
     for (slot_t slot = dir_first(dir); result == 0 && slot != NO_SLOT; slot = dir_next(dir, slot)) {
         const uint8_t found = dir_entry(dir, slot)[ENTRY_TYPE];
-        if (!take_match(command, slot, used) || found & FLAG_LOCKED)
+        if (!take_match(command, slot, used) || found & FLAG_LOCKED ||
+            entry_is_dir(dir->disk, dir_entry(dir, slot)))
             continue;
         if (type >= 0 && (found & TYPE_MASK) != type) {
             if (obstacle.slot == NO_SLOT && dos_ignores_filter(command, type))
@@ -133,7 +134,8 @@ static int read_sources(const struct command *command, const slot_t *slots, stru
     for (size_t i = 0; result == 0 && i < command->names.count - 1; i++) {
         const struct name source = file_listed_name(dir, slots[i]);
         if (source.type == TYPE_PARTITION || source.type == TYPE_FOLDER)
-            return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH, "DOS does not copy partitions; use cp");
+            return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH,
+                            "DOS does not copy partitions or folders; use cp");
         if (i > 0 && !can_join(dir->disk, &first, &source))
             return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH,
                             "files of these types cannot be joined");

@@ -35,9 +35,10 @@ bool *validate_spared(struct directory *dir)
     bool *spared = allocate(disk->blocks, sizeof *spared);
 
     /* DOS keeps the chain that the side sector field leads to, whatever the type of the file. */
-    for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
-        if (dir_kind(dir, slot) == KIND_PLAIN && dir_entry(dir, slot)[ENTRY_TYPE] & FLAG_CLOSED)
-            spare(walk_start(disk, get_block(dir_entry(dir, slot) + ENTRY_SIDE)), spared);
+    for (dir = disk->root; dir; dir = dir_following(dir))
+        for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
+            if (dir_kind(dir, slot) == KIND_PLAIN && dir_entry(dir, slot)[ENTRY_TYPE] & FLAG_CLOSED)
+                spare(walk_start(disk, get_block(dir_entry(dir, slot) + ENTRY_SIDE)), spared);
     spare_boot_blocks(disk, spared);
     const struct block first = {disk->drive->spare_track, 0};
     if (disk->drive->has_spare_track)
@@ -74,6 +75,12 @@ static int fail_for(const struct listed_name *file, struct dos_status status, co
 
 static int check_unbroken(struct directory *dir, const struct listed_name *file)
 {
+    if (file_is_false_folder(dir, file->slot)) {
+        failure_record(EIO, (struct dos_status){0},
+                       "the subdirectory has no header of its own, so its files may be lost");
+        return fail_for(file, (struct dos_status){.code = DOS_DIRECTORY_ERROR},
+                        "try fsck.cbmfs --recover, then remove it");
+    }
     if (!(dir_entry(dir, file->slot)[ENTRY_TYPE] & FLAG_CLOSED))
         return 0;
     const struct measure measure = measure_slot(dir, file->slot);
@@ -105,11 +112,13 @@ static int check_system_blocks(const struct directory *dir)
 
 int validate_possible(struct directory *dir)
 {
-    const struct listed_names files = file_listed_names(dir);
-    int result = check_system_blocks(dir);
-    for (size_t i = 0; result == 0 && i < files.count; i++)
-        result = check_unbroken(dir, &files.items[i]);
-    free(files.items);
+    int result = check_system_blocks(dir->disk->root);
+    for (dir = dir->disk->root; result == 0 && dir; dir = dir_following(dir)) {
+        const struct listed_names files = file_listed_names(dir);
+        for (size_t i = 0; result == 0 && i < files.count; i++)
+            result = check_unbroken(dir, &files.items[i]);
+        free(files.items);
+    }
     return result;
 }
 
@@ -117,6 +126,7 @@ static void scratch_unclosed(struct directory *dir)
 {
     for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
         if (dir_kind(dir, slot) != KIND_FREE && dir_kind(dir, slot) != KIND_ART &&
+            dir_kind(dir, slot) != KIND_SUBDIRECTORY &&
             !(dir_entry(dir, slot)[ENTRY_TYPE] & FLAG_CLOSED))
             dir_edit(dir, slot)[ENTRY_TYPE] = 0;
 }
@@ -183,7 +193,8 @@ static bool directory_can_move(const struct directory *dir)
 void validate_volume(struct directory *dir)
 {
     alloc_settle(dir->disk);
-    scratch_unclosed(dir);
+    for (struct directory *each = dir->disk->root; each; each = dir_following(each))
+        scratch_unclosed(each);
     cbm_reload(&dir->volume);
     rebuild_bam(dir);
     if (dir->disk->drive->dos->compacts_directory && directory_can_move(dir))

@@ -1,4 +1,7 @@
-/* DOS's VALIDATE, for one disk or partition. The command `V` and fsck both use it. */
+/*
+ * DOS's VALIDATE, for all of the disk or partition that a directory is on.
+ * The command `V` and fsck both use it.
+ */
 #pragma once
 
 #include "cbm/directory.h"

@@ -58,6 +58,9 @@ static int check_name(const struct directory *dir, const struct save *save)
     const struct name *name = &save->name;
     if (name->type == TYPE_CBM && disk->drive->has_partitions)
         return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH, "type 5 is a partition: name it NAME.cbm");
+    if (name->type == TYPE_DIR && disk->drive->native)
+        return fail_dos(EINVAL, DOS_FILE_TYPE_MISMATCH,
+                        "type 6 is a subdirectory: make it with mkdir");
     if (name->type != TYPE_REL)
         return 0;
     if (!disk->drive->has_rel)

@@ -33,26 +33,6 @@ static const char signature[] = "PRG formatted GEOS file V1.0";
 static const char long_signature[] = "PRG long-record GEOS file V1";
 enum { SIGNATURE_FIXED_START = 3, SIGNATURE_FIXED_LENGTH = 20 };
 
-enum { DATE_YEAR, DATE_MONTH, DATE_DAY, DATE_HOUR, DATE_MINUTE };
-
-/* Years count from 1900, but GEOS writes only two digits. A year below this is after 2000. */
-enum { FIRST_YEAR = 80 };
-
-static time_t date_of(const uint8_t *date)
-{
-    if (date[DATE_MONTH] < 1 || date[DATE_MONTH] > 12 || date[DATE_DAY] < 1 ||
-        date[DATE_DAY] > 31 || date[DATE_HOUR] > 23 || date[DATE_MINUTE] > 59)
-        return 0;
-    struct tm local = {.tm_year = date[DATE_YEAR] + (date[DATE_YEAR] < FIRST_YEAR ? 100 : 0),
-                       .tm_mon = date[DATE_MONTH] - 1,
-                       .tm_mday = date[DATE_DAY],
-                       .tm_hour = date[DATE_HOUR],
-                       .tm_min = date[DATE_MINUTE],
-                       .tm_isdst = -1};
-    const time_t time = mktime(&local);
-    return time < 0 ? 0 : time;
-}
-
 /* The size that a file will have in Convert format, worked out without reading it. */
 struct cvt_size {
     size_t size;
@@ -91,7 +71,6 @@ void geos_describe(struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind
 {
     const struct cvt_size found = measure_cvt(disk, entry, kind);
     out->size = out->raw_size = MIN(found.size, largest_size(disk));
-    out->date = date_of(entry + ENTRY_GEOS_DATE);
     out->damaged = out->damaged || found.size > largest_size(disk);
 }
 

@@ -3,7 +3,7 @@
 
 #include "cbm/directory.h"
 
-/* Sets the size and date of a GEOS entry, and marks it damaged if geos_read() would refuse. */
+/* Sets the size of a GEOS entry, and marks it damaged if geos_read() would refuse. */
 void geos_describe(struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind kind,
                    struct entry *out);
 

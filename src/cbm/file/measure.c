@@ -53,7 +53,7 @@ static void measure_geos(struct disk *disk, const uint8_t entry[ENTRY_SIZE],
 struct measure measure_entry(struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind kind)
 {
     struct measure measure = {.kind = kind};
-    if (kind == KIND_FREE || kind == KIND_ART)
+    if (kind == KIND_FREE || kind == KIND_ART || kind == KIND_SUBDIRECTORY)
         return measure;
     measure.data = kind == KIND_PARTITION ? partition_measure(disk, entry)
                                           : chain_measure(disk, get_block(entry + ENTRY_START));

@@ -2,10 +2,12 @@
 
 #include "cbm/owner.h"
 #include "contents.h"
+#include "date.h"
 #include "geos.h"
 #include "measure.h"
 #include "partition.h"
 #include "save.h"
+#include "subdirectory.h"
 
 #include <errno.h>
 #include <string.h>
@@ -21,10 +23,20 @@ struct name file_name(const struct disk *disk, const uint8_t entry[ENTRY_SIZE], 
                            type == TYPE_REL ? entry[ENTRY_RECORD_LENGTH] : 0);
 }
 
+bool file_is_folder(const struct directory *dir, slot_t slot)
+{
+    return dir_kind(dir, slot) == KIND_SUBDIRECTORY || partition_is_folder(dir, slot);
+}
+
+bool file_is_false_folder(const struct directory *dir, slot_t slot)
+{
+    return entry_is_dir(dir->disk, dir_entry(dir, slot)) && !dir_child(dir, slot);
+}
+
 struct name file_listed_name(const struct directory *dir, slot_t slot)
 {
     struct name name = file_name(dir->disk, dir_entry(dir, slot), dir_kind(dir, slot));
-    if (partition_is_folder(dir, slot))
+    if (file_is_folder(dir, slot))
         name.type = TYPE_FOLDER;
     return name;
 }
@@ -52,6 +64,8 @@ const char *file_type_word(const struct disk *disk, const uint8_t entry[ENTRY_SI
 {
     static const char *const words[] = {"DEL", "SEQ", "PRG", "USR", "REL", "CBM"};
     const uint8_t type = entry[ENTRY_TYPE] & TYPE_MASK;
+    if (entry_is_dir(disk, entry))
+        return "DIR";
     return type < TYPE_CBM + disk->drive->has_partitions ? words[type] : "???";
 }
 
@@ -70,6 +84,9 @@ struct entry file_describe(struct directory *dir, const uint8_t entry[ENTRY_SIZE
     found.has_address =
         found.name.type == TYPE_PRG && found.size >= sizeof found.address && measure.data.good > 0;
     found.address = get16(block_read(dir->disk, get_block(entry + ENTRY_START)) + BLOCK_DATA);
+    found.stamped = date_is_stamped(dir->disk, kind);
+    if (found.stamped || is_geos(kind))
+        found.date = date_read(entry);
     if (is_geos(kind))
         geos_describe(dir->disk, entry, kind, &found);
     return found;
@@ -89,12 +106,12 @@ static struct entry describe(struct directory *dir, slot_t slot)
 {
     struct entry entry = file_describe(dir, dir_entry(dir, slot), dir_kind(dir, slot));
     entry.slot = slot;
-    entry.folder = partition_is_folder(dir, slot);
+    entry.folder = file_is_folder(dir, slot);
     if (entry.folder) {
         entry.name.type = TYPE_FOLDER;
         entry.damaged = false;
     }
-    if (is_tangled(dir, slot) && !dir->volume.options.salvage)
+    if ((is_tangled(dir, slot) || file_is_false_folder(dir, slot)) && !dir->volume.options.salvage)
         entry.damaged = true;
     return entry;
 }
@@ -121,7 +138,7 @@ int cbm_stat(struct volume *volume, slot_t slot, struct entry *out)
 /* 0 if the slot holds an entry that is not a folder. */
 static int check_file(const struct directory *dir, slot_t slot)
 {
-    if (partition_is_folder(dir, slot))
+    if (file_is_folder(dir, slot))
         return fail_dos(EISDIR, DOS_FILE_TYPE_MISMATCH, "it is a subdirectory");
     return dir_exists(dir, slot);
 }
@@ -139,6 +156,9 @@ static int check_readable(const struct directory *dir, slot_t slot, const struct
     if (is_tangled(dir, slot))
         return fail_dos(EIO, DOS_ILLEGAL_PARTITION,
                         "it overlaps another subdirectory; %s to read it", advice.salvage);
+    if (file_is_false_folder(dir, slot))
+        return fail_dos(EIO, DOS_DIRECTORY_ERROR,
+                        "it is a subdirectory that has no header of its own; see fsck.cbmfs");
     return 0;
 }
 
@@ -175,12 +195,21 @@ int cbm_save(struct volume *volume, const struct save *save, slot_t *slot)
         return refusal;
     if (slot)
         *slot = save->slot;
-    return file_store(dir, save, slot);
+    const int result = file_store(dir, save, slot);
+    if (result == 0 && slot)
+        date_stamp(dir, *slot, time(NULL));
+    return result;
+}
+
+static int check_removable(const struct directory *dir, slot_t slot)
+{
+    const int refusal = dir_exists(dir, slot);
+    return refusal ? refusal : subdirectory_check_empty(dir, slot);
 }
 
 int cbm_remove(struct volume *volume, slot_t slot)
 {
-    const int refusal = dir_exists(dir_of(volume), slot);
+    const int refusal = check_removable(dir_of(volume), slot);
     if (refusal == 0)
         scratch_entry(dir_of(volume), slot);
     return refusal;
@@ -208,30 +237,27 @@ int cbm_lock(struct volume *volume, slot_t slot, bool locked)
 
 bool file_is_sequential(const struct disk *disk, uint8_t type)
 {
-    return type <= TYPE_MASK && type != TYPE_REL &&
+    return type <= TYPE_MASK && type != TYPE_REL && !(type == TYPE_DIR && disk->drive->native) &&
            !(type == TYPE_CBM && disk->drive->has_partitions);
 }
 
 /* `target` claims the blocks before `slot` drops them, so that they never lack an owner. */
-static void move_entry(struct directory *dir, slot_t slot, slot_t target)
+static void move_entry(struct directory *dir, slot_t slot, struct directory *to, slot_t target)
 {
-    scratch_entry(dir, target);
-    dir_write(dir, target, dir_entry(dir, slot));
-    owner_claim(dir, target);
+    if (dir_kind(to, target) != KIND_FREE)
+        scratch_entry(to, target);
+    dir_write(to, target, dir_entry(dir, slot));
+    if (dir_child(dir, slot))
+        subdirectory_link(dir_child(dir, slot), to, target);
+    owner_claim(to, target);
     owner_drop(dir, slot);
     dir_edit(dir, slot)[ENTRY_TYPE] = 0;
     partition_load(dir);
 }
 
-int cbm_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target)
+/* Gives an entry another name and type in its slot; see rename() for -EXDEV. */
+static int set_name(struct directory *dir, slot_t slot, const struct name *name)
 {
-    struct directory *dir = dir_of(volume);
-    int refusal = dir_exists(dir, slot);
-    if (refusal == 0 && target != NO_SLOT)
-        refusal = dir_exists(dir, target);
-    if (refusal)
-        return refusal;
-
     const struct name old = file_listed_name(dir, slot);
     const bool retyped = name->type != old.type || name->detail != old.detail;
     if (retyped &&
@@ -246,9 +272,41 @@ int cbm_rename(struct volume *volume, slot_t slot, const struct name *name, slot
     if (retyped)
         set_type_bits(entry, TYPE_MASK, name->type);
     dir_write(dir, slot, entry);
-    if (target != NO_SLOT && target != slot)
-        move_entry(dir, slot, target);
     return 0;
+}
+
+int cbm_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target)
+{
+    struct directory *dir = dir_of(volume);
+    const bool replaces = target != NO_SLOT && target != slot;
+    int result = dir_exists(dir, slot);
+    if (result == 0 && replaces)
+        result = check_removable(dir, target);
+    if (result == 0)
+        result = set_name(dir, slot, name);
+    if (result == 0 && replaces)
+        move_entry(dir, slot, dir, target);
+    return result;
+}
+
+int cbm_move(struct volume *volume, slot_t slot, struct volume *to, const struct name *name,
+             slot_t *target)
+{
+    struct directory *dir = dir_of(volume);
+    int result = dir_exists(dir, slot);
+    if (result == 0 && (dir_of(to)->disk != dir->disk || file_is_false_folder(dir, slot)))
+        result = -EXDEV;
+    if (result == 0 && dir_child(dir, slot))
+        result = subdirectory_check_move(dir_child(dir, slot), dir_of(to));
+    if (result == 0 && *target != NO_SLOT)
+        result = check_removable(dir_of(to), *target);
+    if (result == 0)
+        result = set_name(dir, slot, name);
+    if (result == 0 && *target == NO_SLOT)
+        result = dir_find_slot(dir_of(to), target);
+    if (result == 0)
+        move_entry(dir, slot, dir_of(to), *target);
+    return result;
 }
 
 int cbm_swap(struct volume *volume, slot_t a, slot_t b)
@@ -256,6 +314,11 @@ int cbm_swap(struct volume *volume, slot_t a, slot_t b)
     struct directory *dir = dir_of(volume);
     if ((a >= BORDER_SLOT) != (b >= BORDER_SLOT))
         return fail(EEXIST, "a file of this name is on GEOS's border, and has to come last");
+    struct directory *first = dir_child(dir, a), *second = dir_child(dir, b);
+    if (first)
+        subdirectory_link(first, dir, b);
+    if (second)
+        subdirectory_link(second, dir, a);
     uint8_t entry[ENTRY_SIZE];
     memcpy(entry, dir_entry(dir, a), ENTRY_SIZE);
     dir_write(dir, a, dir_entry(dir, b));

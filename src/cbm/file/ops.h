@@ -7,6 +7,12 @@
 struct name file_name(const struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind kind);
 struct name file_listed_name(const struct directory *dir, slot_t slot);
 
+/* Whether enter() accepts this slot. */
+bool file_is_folder(const struct directory *dir, slot_t slot);
+
+/* Whether the entry has the type of a native partition's subdirectory, but none of its own. */
+bool file_is_false_folder(const struct directory *dir, slot_t slot);
+
 /* The entries as reports and commands name them. Unlike list(), it measures no file. */
 struct listed_names file_listed_names(const struct directory *dir);
 
@@ -34,4 +40,6 @@ int cbm_read(struct volume *volume, slot_t slot, enum view view, struct bytes *o
 int cbm_remove(struct volume *volume, slot_t slot);
 int cbm_lock(struct volume *volume, slot_t slot, bool locked);
 int cbm_rename(struct volume *volume, slot_t slot, const struct name *name, slot_t target);
+int cbm_move(struct volume *volume, slot_t slot, struct volume *to, const struct name *name,
+             slot_t *target);
 int cbm_swap(struct volume *volume, slot_t a, slot_t b);

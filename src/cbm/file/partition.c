@@ -4,7 +4,9 @@
 #include "cbm/load.h"
 #include "cbm/mkfs.h"
 #include "cbm/owner.h"
+#include "date.h"
 #include "save.h"
+#include "subdirectory.h"
 
 #include <errno.h>
 #include <string.h>
@@ -79,14 +81,14 @@ void partition_load(struct directory *dir)
     if (!dir->disk->drive->has_partitions)
         return;
     for (size_t track = 0; track < TRACK_LIMIT; track++)
-        dir->folders[track] = NO_SLOT;
+        dir->disk->folders[track] = NO_SLOT;
     if (dir->disk->overlaps >= MOST_OVERLAPS)
         return;
     for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot)) {
         const uint8_t *entry = dir_entry(dir, slot);
         if (dir_kind(dir, slot) == KIND_PARTITION && partition_formatted(dir->disk, entry) &&
-            dir->folders[entry[ENTRY_START]] == NO_SLOT && is_whole(dir, slot))
-            dir->folders[entry[ENTRY_START]] = slot;
+            dir->disk->folders[entry[ENTRY_START]] == NO_SLOT && is_whole(dir, slot))
+            dir->disk->folders[entry[ENTRY_START]] = slot;
     }
 }
 
@@ -94,8 +96,7 @@ bool partition_is_folder(const struct directory *dir, slot_t slot)
 {
     if (dir_kind(dir, slot) != KIND_PARTITION)
         return false;
-    const uint8_t track = dir_entry(dir, slot)[ENTRY_START];
-    return track < TRACK_LIMIT && dir->folders[track] == slot;
+    return dir->disk->folders[dir_entry(dir, slot)[ENTRY_START]] == slot;
 }
 
 /* Whether anything else owns some of the blocks of the partition in `slot`. */
@@ -172,6 +173,10 @@ bool partition_is_unformatted(const struct directory *dir)
 
 int cbm_enter(struct volume *volume, slot_t slot, struct volume **out)
 {
+    if (dir_child(dir_of(volume), slot)) {
+        *out = &dir_child(dir_of(volume), slot)->volume;
+        return 0;
+    }
     if (!partition_is_folder(dir_of(volume), slot))
         return fail_dos(ENOTDIR, DOS_ILLEGAL_PARTITION, "it is not a subdirectory");
     struct directory *inside = NULL;
@@ -313,7 +318,8 @@ static uint8_t highest_empty(const struct disk *disk, uint32_t count, uint32_t *
 static int place_folder(const struct directory *dir, struct block_run *out)
 {
     if (!dir->disk->drive->has_partitions)
-        return fail(EPERM, "a %s has no folders; only a 1581 disk (D81) has",
+        return fail(EPERM,
+                    "a %s has no folders; only a 1581 disk (D81) and a CMD native partition have",
                     dir->disk->drive->title);
     uint32_t tracks = dir->volume.options.partition_tracks, longest = 0;
     highest_empty(dir->disk, FEWEST_TRACKS, &longest);
@@ -334,6 +340,8 @@ static int place_folder(const struct directory *dir, struct block_run *out)
 int cbm_make_folder(struct volume *volume, const struct name *name, slot_t *slot)
 {
     struct directory *dir = dir_of(volume), *inside = NULL;
+    if (dir->disk->drive->native)
+        return subdirectory_make(dir, name, slot);
     struct block_run run;
     int result = place_folder(dir, &run);
     if (result == 0)
@@ -342,6 +350,7 @@ int cbm_make_folder(struct volume *volume, const struct name *name, slot_t *slot
         result = partition_select(dir, *slot, &inside);
     if (result < 0)
         return result;
+    date_stamp(dir, *slot, time(NULL));
     mkfs_disk(inside, name->bytes, dir_label(dir) + LABEL_ID);
     cbm_close(&inside->volume);
     dir->disk->generation++;

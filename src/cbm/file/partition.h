@@ -4,7 +4,7 @@
 #include "cbm/chain.h"
 #include "cbm/directory.h"
 
-/* Finds the entries that are subdirectories, and fills in `dir->folders`. */
+/* Finds the entries that are subdirectories, and fills in `disk->folders`. */
 void partition_load(struct directory *dir);
 
 /* Finds a partition's entry in its parent, which it reloads if need be. False if it is gone. */
@@ -32,7 +32,7 @@ struct directory *partition_open_selected(struct directory *origin);
 /* cbm_save() for TYPE_PARTITION. A partition that exists keeps its place and size. */
 int partition_save(struct directory *dir, const struct save *save, slot_t *slot);
 
-/* The operations make_folder() and enter(). */
+/* The operations make_folder() and enter(), for the subdirectories of native partitions too. */
 int cbm_make_folder(struct volume *volume, const struct name *name, slot_t *slot);
 int cbm_enter(struct volume *volume, slot_t slot, struct volume **out);
 

@@ -3,6 +3,7 @@
 #include "cbm/alloc.h"
 #include "cbm/owner.h"
 #include "partition.h"
+#include "subdirectory.h"
 
 #include <assert.h>
 #include <errno.h>
@@ -11,7 +12,7 @@ struct block draft_take(struct draft *draft, struct block from)
 {
     struct disk *disk = draft->dir->disk;
     draft->blocks++;
-    return from.track == 0 ? alloc_first(disk) : alloc_next(disk, from);
+    return from.track == 0 ? alloc_first(disk, draft->dir->header) : alloc_next(disk, from);
 }
 
 void draft_place(struct draft *draft)
@@ -41,7 +42,8 @@ static int check_room(const struct disk *disk, size_t blocks)
     if (blocks <= disk->bam.available)
         return 0;
     return fail_dos(ENOSPC, DOS_DISK_FULL, "the %s is full: it needs %zu blocks and has %u free",
-                    disk->parent ? "partition" : "disk", blocks, disk->bam.available);
+                    disk->parent || disk->partition ? "partition" : "disk", blocks,
+                    disk->bam.available);
 }
 
 int draft_fits(const struct draft *draft, size_t blocks)
@@ -63,6 +65,8 @@ int draft_fits(const struct draft *draft, size_t blocks)
 static void release(struct directory *dir, slot_t slot)
 {
     const bool partition = dir_kind(dir, slot) == KIND_PARTITION;
+    if (dir_child(dir, slot))
+        subdirectory_release(dir_child(dir, slot));
     owner_release(dir, slot);
     if (partition) {
         partition_load(dir);

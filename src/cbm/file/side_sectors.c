@@ -326,9 +326,15 @@ static void write_super(struct disk *disk, const struct rel_blocks *blocks)
     block_write(disk, blocks->super, data);
 }
 
-/* Takes data block number `index` and the side sectors that it calls for, which follow it. */
+/*
+ * Takes data block number `index` and the side sectors that it calls for. They follow it, but CMD's
+ * DOS takes each side sector after the first before its data.
+ */
 static void take_for(struct draft *draft, struct rel_blocks *blocks, size_t index, bool super)
 {
+    if (draft->dir->disk->drive->native && index > 0 &&
+        index / SIDE_POINTERS == blocks->sides.count)
+        block_list_add(&blocks->sides, draft_take(draft, blocks->data.at[index - 1]));
     if (index == blocks->data.count)
         block_list_add(&blocks->data,
                        draft_take(draft, index ? blocks->data.at[index - 1] : NO_BLOCK));

@@ -75,12 +75,12 @@ static bool repair_kind(const struct checker *checker, struct scan *scan, enum p
         line.needs = REPAIR_SAFE; /* `repair` has decided, and may exceed the options */
         /* An earlier repair in this round may have taken the room for side sectors. */
         if (problem_veto(checker->check, line) ||
-            (kind == PROBLEM_SIDES && !side_rebuild_fits(checker->dir, problem->file->slot)) ||
+            (kind == PROBLEM_SIDES && !side_rebuild_fits(problem->dir, problem->file->slot)) ||
             !problem_repair(checker->check, line))
             continue;
         room -= problem->cost;
         for (size_t k = 0; k < covered; k++)
-            repair_problem(checker->dir, problem + k);
+            repair_problem(problem + k);
         changed = true;
     }
     return changed;
@@ -175,7 +175,7 @@ static void mend_directory(const struct checker *checker)
 {
     const bool wanted =
         checker->repair == REPAIR_ALL || (checker->repair == REPAIR_SAFE && checker->recover);
-    if (wanted && checker->dir->volume.read_only && checker->dir->disk->overlaps == 0)
+    if (wanted && checker->dir->volume.read_only && !checker->dir->disk->barred)
         repair_up_to(checker, PROBLEM_DIRECTORY, REPAIR_ALL);
 }
 
@@ -191,9 +191,8 @@ static void heed_read_only(struct checker *checker)
 }
 
 /* Other read errors are notes. But if a dump lacks a directory block, files are missing. */
-static void report_unread_directory(const struct checker *checker)
+static void report_unread_directory(const struct checker *checker, const struct directory *dir)
 {
-    const struct directory *dir = checker->dir;
     for (uint32_t i = 0; i < dir->blocks.count; i++) {
         const struct block at = dir->blocks.at[i];
         const uint8_t *data = block_read(dir->disk, at);
@@ -213,7 +212,7 @@ static void check_folders(const struct checker *checker)
     struct bytes path = {0};
     for (const struct listed_name *file = files.items; file < files.items + files.count; file++) {
         struct directory *inside = NULL;
-        if (file->name.type != TYPE_FOLDER ||
+        if (!partition_is_folder(checker->dir, file->slot) ||
             partition_select(checker->dir, file->slot, &inside) < 0)
             continue;
         bytes_resize(&path, 0);
@@ -235,15 +234,17 @@ static void check_volume(struct checker checker)
     heed_read_only(&checker);
     if (checker.recover && checker.repair != REPAIR_NONE) {
         repair_up_to(&checker, PROBLEM_MARKED_FREE, checker.repair);
+        recover_folders(checker.dir, checker.folder, checker.check);
         recover_files(checker.dir, checker.folder, false, checker.check);
     }
     repair_up_to(&checker, FIRST_HARMLESS_PROBLEM, checker.repair);
     if (checker.check->validate && checker.repair != REPAIR_NONE)
         validate(&checker);
     report_left(&checker);
-    report_unread_directory(&checker);
+    for (const struct directory *dir = checker.dir; dir; dir = dir_following(dir))
+        report_unread_directory(&checker, dir);
     if (checker.dir->volume.read_only && !checker.dir->volume.soft_protected &&
-        checker.check->found[FINDING_FAULT] == 0)
+        !dir_root(checker.dir)->disk->barred && checker.check->found[FINDING_FAULT] == 0)
         report_volume(&checker, PROBLEM_READ_ONLY, checker.dir->volume.read_only);
     check_folders(&checker);
 }
@@ -254,9 +255,10 @@ static void check_volume(struct checker checker)
  */
 static void check_without_header(struct checker checker)
 {
-    if (!recover_header(checker.dir, checker.check))
+    if (!recover_header(checker.dir, checker.folder, checker.check))
         return;
     if (checker.dir->entries == 0 && !checker.dir->volume.read_only) {
+        recover_folders(checker.dir, checker.folder, checker.check);
         recover_files(checker.dir, checker.folder, true, checker.check);
         repair_up_to(&checker, PROBLEM_CROSS_LINK, REPAIR_ALL);
         checker.recover = false;
@@ -264,14 +266,19 @@ static void check_without_header(struct checker checker)
     check_volume(checker);
 }
 
+void cbm_check_disk(struct directory *root, const char *folder, struct check *check)
+{
+    const struct checker checker = {root, check, folder, check->repair, check->recover};
+    if (recover_needs_header(root) && !root->disk->barred)
+        check_without_header(checker);
+    else
+        check_volume(checker);
+    failure_clear();
+}
+
 int cbm_check(struct volume *volume, struct check *check)
 {
-    const struct checker root = {dir_of(volume), check, "", check->repair, check->recover};
-    if (recover_needs_header(root.dir))
-        check_without_header(root);
-    else
-        check_volume(root);
-    failure_clear();
+    cbm_check_disk(dir_of(volume), "", check);
     return 0;
 }
 

@@ -35,6 +35,16 @@ static void print_fault(struct bytes *out, const struct disk *disk, struct fault
         bytes_printf(out, ", which is not %s", disk->parent ? "in the partition" : "on the disk");
 }
 
+static void print_path(struct bytes *out, const struct scan *scan, const struct listed_name *file)
+{
+    const struct listed_name *folder = scan->places[file - scan->all.items].folder;
+    if (folder) {
+        print_path(out, scan, folder);
+        bytes_put(out, '/');
+    }
+    name_append(file, out);
+}
+
 /* Some kinds have special cases with words of their own. */
 static enum problem_kind kind_for_words(const struct disk *disk, const struct cbm_problem *problem)
 {
@@ -59,11 +69,11 @@ size_t problem_describe(struct scan *scan, size_t index, const char *folder, str
     bytes_resize(&scan->detail, 0);
     bytes_puts(&scan->subject, folder ? folder : "");
     if (folder && problem->file)
-        name_append(problem->file, &scan->subject);
+        print_path(&scan->subject, scan, problem->file);
     if (problem->part.role == ROLE_RECORD)
         bytes_printf(&scan->subject, "%srecord %u", folder ? ": " : "", problem->part.record);
     if (problem->other)
-        name_append(problem->other, &scan->detail);
+        print_path(&scan->detail, scan, problem->other);
     else if (kind == PROBLEM_DIRECTORY || kind == PROBLEM_BROKEN)
         print_fault(&scan->detail, scan->disk, fault);
     else if (kind == PROBLEM_MARKED_FREE || kind == PROBLEM_READ_ERROR || kind == PROBLEM_UNOWNED)

@@ -4,7 +4,9 @@
 #include "cbm/file/measure.h"
 #include "cbm/file/ops.h"
 #include "cbm/file/side_sectors.h"
+#include "cbm/file/subdirectory.h"
 #include "cbm/foreign.h"
+#include "cbm/layout/layout.h"
 #include "cbm/load.h"
 #include "cbm/mkfs.h"
 #include "cbm/owner.h"
@@ -21,6 +23,7 @@ struct lost_file {
     uint8_t entry[ENTRY_SIZE];
     slot_t slot;            /* of a scratched file; else NO_SLOT */
     struct block directory; /* the lost directory block that held the entry, if one did */
+    struct directory *dir;  /* where it is to be listed */
 };
 
 struct lost {
@@ -36,8 +39,17 @@ struct search {
     bool *directories; /* by block_index(): lost directory blocks */
 };
 
+/* Whether a block is on the directory's track, or among those that a native partition keeps. */
+static bool near_directory(const struct directory *root, struct block block)
+{
+    const struct drive *drive = root->disk->drive;
+    return block.track == root->header.track &&
+           (!drive->native || block.sector < drive->kept_blocks);
+}
+
 static void keep(struct search *search, struct lost_file file)
 {
+    file.dir = search->scan.dir;
     const enum kind kind = owner_classify(search->disk, file.entry);
     put16(file.entry + ENTRY_BLOCKS,
           (uint16_t)measure_entry(search->disk, file.entry, kind).blocks);
@@ -47,11 +59,11 @@ static void keep(struct search *search, struct lost_file file)
     found->files[found->count++] = file;
 }
 
-static void search_scratched(struct search *search)
+static void search_scratched(struct search *search, struct directory *dir)
 {
     struct lost_file file = {.kind = PROBLEM_SCRATCHED_FILE};
-    for (file.slot = dir_first(search->dir); file.slot != NO_SLOT;
-         file.slot = dir_next(search->dir, file.slot))
+    search->scan.dir = dir;
+    for (file.slot = dir_first(dir); file.slot != NO_SLOT; file.slot = dir_next(dir, file.slot))
         if (scratched_entry(&search->scan, file.slot, file.entry))
             keep(search, file);
 }
@@ -101,7 +113,7 @@ static void search_blocks(struct search *search, enum sought sought)
             continue;
         if (sought >= SUPER_SIDE_SECTORS)
             look_for_rel(search, walk.block, sought == SUPER_SIDE_SECTORS);
-        else if (sought == ANY_ENTRIES || walk.block.track == search->dir->header.track)
+        else if (sought == ANY_ENTRIES || near_directory(search->dir, walk.block))
             look_for_entries(search, walk.block);
     }
 }
@@ -124,7 +136,7 @@ static bool *find_links(const struct search *search)
     bool *linked = allocate(disk->blocks, sizeof *linked);
     for (struct walk walk = walk_disk(disk); walk_next(&walk);) {
         struct block next = walk.block;
-        if (walk.block.track != 0 && walk.block.track != search->dir->header.track &&
+        if (walk.block.track != 0 && !near_directory(search->dir, walk.block) &&
             holds_lost_data(search, walk.block) && chain_step(disk, &next) &&
             bam_is_free(disk, walk.block) == bam_is_free(disk, next))
             linked[block_index(disk, next)] = true;
@@ -165,7 +177,7 @@ static size_t find_heads(struct search *search, struct head *heads)
     for (struct walk walk = walk_disk(disk); walk_next(&walk);) {
         const bool inner = linked[block_index(disk, walk.block)] &&
                            !starts_basic_program(block_read(disk, walk.block));
-        if (inner || walk.block.track == search->dir->header.track ||
+        if (inner || near_directory(search->dir, walk.block) ||
             !holds_lost_data(search, walk.block))
             continue;
         struct lost_file file = nameless(TYPE_PRG);
@@ -205,6 +217,7 @@ static void search_chains(struct search *search, bool overlapping)
 /*
  * Finds the intact files that have lost their entries, the surest first, and changes nothing. No
  * two share a block, unless `overlapping`: then each of the nameless chains that meet is kept.
+ * Those for one directory follow each other.
  */
 static struct lost search_lost(struct directory *dir, bool overlapping)
 {
@@ -212,7 +225,9 @@ static struct lost search_lost(struct directory *dir, bool overlapping)
                             .disk = dir->disk,
                             .scan = scratched_begin(dir),
                             .directories = allocate(dir->disk->blocks, sizeof(bool))};
-    search_scratched(&search);
+    for (struct directory *each = dir_following(dir); each; each = dir_following(each))
+        search_scratched(&search, each);
+    search_scratched(&search, dir);
     for (enum sought sought = OWN_ENTRIES; sought <= SIDE_SECTORS; sought++)
         search_blocks(&search, sought);
     search_chains(&search, overlapping);
@@ -247,9 +262,10 @@ static bool take_name(void *context, const uint8_t *field)
     return true;
 }
 
-/* Renames the nameless files, and those whose names are in use. */
-static void choose_names(const struct directory *dir, struct lost lost)
+/* Renames the nameless files, and those whose names are in use. All are for one directory. */
+static void choose_names(struct lost lost)
 {
+    const struct directory *dir = lost.files->dir;
     struct names names = {.room = 2 * (dir->entries + BLOCK_SLOTS + lost.count) + 1};
     names.table = allocate(names.room, sizeof *names.table);
     for (slot_t slot = dir_first(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
@@ -266,7 +282,7 @@ static void choose_names(const struct directory *dir, struct lost lost)
 
 /*
  * Finds a block to extend a full directory: a blank, unowned one on its track. A `ruined` directory
- * takes any unowned block there, or else a blank, free one elsewhere.
+ * takes any unowned block there. It and a native partition's also take a blank, free one elsewhere.
  */
 static struct block spare_block(const struct directory *dir, bool ruined)
 {
@@ -276,33 +292,64 @@ static struct block spare_block(const struct directory *dir, bool ruined)
         if (owner_in_use(disk, walk.block) || block_missing(disk, walk.block))
             continue;
         const bool blank = is_unused_block(block_read(disk, walk.block));
-        if (walk.block.track == dir->header.track && (blank || ruined))
+        if (near_directory(dir->disk->root, walk.block) && !dir->parent && (blank || ruined))
             return walk.block;
-        if (ruined && blank && spare.track == 0 && bam_available(disk, walk.block))
+        if ((ruined || disk->drive->native) && blank && spare.track == 0 &&
+            bam_available(disk, walk.block))
             spare = walk.block;
     }
     return spare;
 }
 
-/* The directory may grow into its own lost blocks, but never into those of the files. */
-static void restore(struct directory *dir, const char *folder, struct lost_file *file, bool ruined,
-                    struct check *check)
+static void print_path(struct bytes *out, const struct directory *dir)
 {
+    if (!dir->parent)
+        return;
+    print_path(out, dir->parent);
+    name_append(
+        &(struct listed_name){.number = 1, .name = file_listed_name(dir->parent, dir->slot)}, out);
+    bytes_put(out, '/');
+}
+
+/* The caller frees it. */
+static char *path_of(const char *folder, const struct lost_file *file)
+{
+    const struct disk *disk = file->dir->disk;
+    struct listed_name listed = {
+        .number = 1, .name = file_name(disk, file->entry, owner_classify(disk, file->entry))};
+    if (file->kind == PROBLEM_LOST_FOLDER)
+        listed.name.type = TYPE_FOLDER;
+    struct bytes path = {0};
+    bytes_puts(&path, folder);
+    print_path(&path, file->dir);
+    name_append(&listed, &path);
+    return (char *)path.data;
+}
+
+/*
+ * Returns whether the check allows it. The directory may grow into its own lost blocks, but never
+ * into those of the files. When a folder comes back those are not known yet, so it takes a blank
+ * one.
+ */
+static bool restore(const char *folder, struct lost_file *file, bool ruined, struct check *check)
+{
+    struct directory *dir = file->dir;
     struct disk *disk = dir->disk;
-    char text[SPELLING_SIZE];
-    const struct name name = file_name(disk, file->entry, owner_classify(disk, file->entry));
-    cbm_spell(&name, 1, VIEW_PLAIN, text);
-    char *path = string_format("%s%s", folder, text);
+    char *path = path_of(folder, file);
     struct problem problem = {file->kind, path, .at = get_block(file->entry + ENTRY_START),
                               .actual = get16(file->entry + ENTRY_BLOCKS)};
-    if (file->directory.track == dir->header.track && !owner_in_use(disk, file->directory) &&
+    if (near_directory(disk->root, file->directory) && !owner_in_use(disk, file->directory) &&
         !problem_veto(check, problem))
         bam_free(disk, file->directory);
-    const bool full = file->slot == NO_SLOT && dir_entry_cost(dir) < 0;
+    const bool full =
+        file->slot == NO_SLOT &&
+        (file->kind == PROBLEM_LOST_FOLDER ? dir->entries == dir->blocks.count * BLOCK_SLOTS
+                                           : dir_entry_cost(dir) < 0);
     const struct block spare = full ? spare_block(dir, ruined) : NO_BLOCK;
     if (full && spare.track == 0)
         problem.obstacle = "the directory is full";
-    if (problem_repair(check, problem)) {
+    const bool allowed = problem_repair(check, problem);
+    if (allowed) {
         if (full) {
             bam_take(disk, spare);
             dir_append(dir, spare);
@@ -312,6 +359,131 @@ static void restore(struct directory *dir, const char *folder, struct lost_file 
         scratched_restore(dir, file->slot, file->entry);
     }
     free(path);
+    return allowed;
+}
+
+static void choose_all_names(struct lost lost)
+{
+    for (size_t first = 0, end = 0; first < lost.count; first = end) {
+        while (end < lost.count && lost.files[end].dir == lost.files[first].dir)
+            end++;
+        choose_names((struct lost){lost.files + first, end - first});
+    }
+}
+
+/* Whether this is the header of a subdirectory whose blocks are all unclaimed and sound. */
+static bool is_lost_header(struct scratched_scan *scan, struct block block)
+{
+    struct disk *disk = scan->dir->disk;
+    uint8_t entry[ENTRY_SIZE] = {
+        [ENTRY_TYPE] = FLAG_CLOSED | TYPE_PRG, [ENTRY_START] = block.track, block.sector};
+    return subdirectory_has_header(disk, block) && cbm_is_new_header(disk, block) &&
+           scratched_intact(scan, entry) &&
+           dir_has_slots(block_read(disk, block_link(disk, block)));
+}
+
+/* The scratched entry that a header leads back to; NO_SLOT if that is gone. */
+static slot_t old_slot(const struct directory *dir, struct block header)
+{
+    const uint8_t *data = block_read(dir->disk, header);
+    uint32_t index = 0;
+    while (index < dir->blocks.count &&
+           !same_block(dir->blocks.at[index], get_block(data + HEADER_ENTRY_BLOCK)))
+        index++;
+    const slot_t slot = index * BLOCK_SLOTS + data[HEADER_ENTRY_OFFSET] / ENTRY_SIZE;
+    return index < dir->blocks.count && dir_kind(dir, slot) == KIND_FREE &&
+                   same_block(get_block(dir_entry(dir, slot) + ENTRY_START), header)
+               ? slot
+               : NO_SLOT;
+}
+
+/* The directory that a lost one belongs in: NULL while that is lost too, or the root if it is gone.
+ */
+static struct directory *home_of(struct scratched_scan *scan, struct block header)
+{
+    struct disk *disk = scan->dir->disk;
+    const struct block above = get_block(block_read(disk, header) + HEADER_PARENT);
+    if (!block_valid(disk, above))
+        return disk->root;
+    struct directory *dir =
+        disk->subdirectories ? disk->subdirectories[block_index(disk, above)] : NULL;
+    if (dir && dir->parent)
+        return dir_depth(dir) < MOST_DEPTH ? dir : disk->root;
+    return subdirectory_has_header(disk, above) && !owner_in_use(disk, above) ? NULL : disk->root;
+}
+
+/* Its old entries may point to blocks that are in use again. Those that are intact come back. */
+static void scratch_stale(struct scratched_scan *scan, struct block header)
+{
+    struct disk *disk = scan->dir->disk;
+    for (struct walk walk = walk_start(disk, block_link(disk, header)); walk_next(&walk);) {
+        for (size_t offset = 0; offset < SECTOR_SIZE; offset += ENTRY_SIZE) {
+            const uint8_t *entry = block_read(disk, walk.block) + offset;
+            if (entry[ENTRY_TYPE] == 0)
+                continue;
+            if (!entry_is_dir(disk, entry) && scratched_intact(scan, entry))
+                scratched_claim(scan, entry);
+            else
+                block_edit_system(disk, walk.block)[offset + ENTRY_TYPE] = 0;
+        }
+    }
+}
+
+/* Lists the lost subdirectories whose parents are on the disk. */
+static struct lost search_folders(struct scratched_scan *scan)
+{
+    struct disk *disk = scan->dir->disk;
+    struct lost lost = {0};
+    for (struct walk walk = walk_disk(disk); walk_next(&walk);) {
+        struct directory *home =
+            is_lost_header(scan, walk.block) ? home_of(scan, walk.block) : NULL;
+        if (!home)
+            continue;
+        struct lost_file file = {PROBLEM_LOST_FOLDER, .slot = old_slot(home, walk.block),
+                                 .dir = home};
+        if (file.slot != NO_SLOT)
+            memcpy(file.entry, dir_entry(home, file.slot), ENTRY_SIZE);
+        else
+            memcpy(file.entry + ENTRY_NAME, walk.data.data + disk->drive->label_offset,
+                   NAME_LENGTH);
+        file.entry[ENTRY_TYPE] = FLAG_CLOSED | TYPE_DIR;
+        put_block(file.entry + ENTRY_START, walk.block);
+        put16(file.entry + ENTRY_BLOCKS, (uint16_t)chain_measure(disk, walk.block).blocks);
+        scratched_claim(scan, file.entry);
+        lost.files = room_for_one(lost.files, lost.count, sizeof file);
+        lost.files[lost.count++] = file;
+    }
+    return lost;
+}
+
+/* Those that have their old slots go first, as the others would take them. */
+static bool restore_folders(struct directory *root, const char *folder, struct check *check)
+{
+    struct scratched_scan scan = scratched_begin(root);
+    const struct lost lost = search_folders(&scan);
+    bool changed = false;
+    choose_all_names(lost);
+    for (int turn = 0; turn < 2; turn++) {
+        for (size_t i = 0; i < lost.count; i++) {
+            struct lost_file file = lost.files[i];
+            if ((file.slot == NO_SLOT) == turn && restore(folder, &file, false, check)) {
+                scratch_stale(&scan, get_block(file.entry + ENTRY_START));
+                changed = true;
+            }
+        }
+    }
+    scratched_end(&scan);
+    free(lost.files);
+    return changed;
+}
+
+/* Each round brings back one more level. */
+void recover_folders(struct directory *root, const char *folder, struct check *check)
+{
+    for (int round = 0;
+         root->disk->drive->native && round < MOST_DEPTH && restore_folders(root, folder, check);
+         round++)
+        cbm_reload(&root->volume);
 }
 
 void recover_files(struct directory *dir, const char *folder, bool all_lost, struct check *check)
@@ -321,7 +493,7 @@ void recover_files(struct directory *dir, const char *folder, bool all_lost, str
     const struct lost lost = search_lost(dir, all_lost);
     if (lost.count == 0)
         return;
-    choose_names(dir, lost);
+    choose_all_names(lost);
     struct block_list blocks = {0};
     for (size_t i = 0; i < lost.count; i++)
         scratched_blocks(dir->disk, lost.files[i].entry, &blocks);
@@ -329,7 +501,7 @@ void recover_files(struct directory *dir, const char *folder, bool all_lost, str
     const bool ruined =
         all_lost || !dir_has_slots(block_read(dir->disk, dir->blocks.at[dir->blocks.count - 1]));
     for (size_t i = 0; i < lost.count; i++)
-        restore(dir, folder, &lost.files[i], ruined, check);
+        restore(folder, &lost.files[i], ruined, check);
     free(blocks.at);
     free(lost.files);
     cbm_reload(&dir->volume);
@@ -381,10 +553,10 @@ bool recover_needs_header(const struct directory *dir)
     return foreign_header_lost(dir) && !block_missing(dir->disk, dir->disk->drive->directory);
 }
 
-bool recover_header(struct directory *dir, struct check *check)
+bool recover_header(struct directory *dir, const char *folder, struct check *check)
 {
     const bool blank = sector_is_blank(block_read(dir->disk, dir->header));
-    struct problem problem = {blank ? PROBLEM_BLANK_HEADER : PROBLEM_FALSE_HEADER,
+    struct problem problem = {blank ? PROBLEM_BLANK_HEADER : PROBLEM_FALSE_HEADER, folder,
                               .at = dir->header};
     const struct lost lost = search_lost(dir, false);
     free(lost.files);

@@ -8,7 +8,10 @@
 bool recover_needs_header(const struct directory *dir);
 
 /* Reports the lost header, and writes a new one if the check allows it. False if it does not. */
-bool recover_header(struct directory *dir, struct check *check);
+bool recover_header(struct directory *dir, const char *folder, struct check *check);
+
+/* Gives a native partition's lost subdirectories their entries back. Their files come with them. */
+void recover_folders(struct directory *root, const char *folder, struct check *check);
 
 /*
  * Recovers the lost files, and reports each with `folder` before its name. `all_lost` is for a disk

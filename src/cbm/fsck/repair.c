@@ -3,6 +3,7 @@
 #include "cbm/alloc.h"
 #include "cbm/bam.h"
 #include "cbm/file/side_sectors.h"
+#include "cbm/file/subdirectory.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -53,8 +54,9 @@ static void unshare(struct directory *dir, const struct cbm_problem *problem)
     free(shared.at);
 }
 
-void repair_problem(struct directory *dir, const struct cbm_problem *problem)
+void repair_problem(const struct cbm_problem *problem)
 {
+    struct directory *dir = problem->dir;
     const struct block at = problem->fault.at;
     switch (problem->kind) {
     case PROBLEM_DIRECTORY:
@@ -86,6 +88,9 @@ void repair_problem(struct directory *dir, const struct cbm_problem *problem)
         break;
     case PROBLEM_BLOCK_COUNT:
         set_count(dir, problem);
+        break;
+    case PROBLEM_HEADER_LINKS:
+        subdirectory_link(dir_child(dir, problem->file->slot), dir, problem->file->slot);
         break;
     default:
         break;

@@ -4,8 +4,10 @@
 #include "cbm/command/validate.h"
 #include "cbm/file/measure.h"
 #include "cbm/file/side_sectors.h"
+#include "cbm/file/subdirectory.h"
 
 #include <stdlib.h>
+#include <string.h>
 #include <sys/param.h>
 
 static const char still_broken[] = "its chain does not end properly";
@@ -19,8 +21,9 @@ struct block_mark {
 
 /* A scan in progress, and the entry that it has got to. */
 struct scanner {
-    struct directory *dir;
     struct disk *disk;
+    struct listed_names all; /* see struct scan */
+    struct place *places;
     struct block_mark *marks; /* by block_index() */
     struct cbm_problem *problems;
     size_t count;
@@ -35,10 +38,16 @@ static struct block_mark *mark_of(const struct scanner *scan, struct block block
     return &scan->marks[block_index(scan->disk, block)];
 }
 
+static struct directory *dir_with(const struct scanner *scan, const struct listed_name *file)
+{
+    return file ? scan->places[file - scan->all.items].dir : scan->disk->root;
+}
+
 /* Adds a problem of `scan->file`. The result is valid until the next one is added. */
 static struct cbm_problem *add(struct scanner *scan, struct cbm_problem problem)
 {
     problem.file = scan->file;
+    problem.dir = dir_with(scan, scan->file);
     problem.needs = problem_needs(problem.kind);
     scan->problems = room_for_one(scan->problems, scan->count, sizeof problem);
     scan->problems[scan->count] = problem;
@@ -204,7 +213,7 @@ static void trace_rel(struct scanner *scan, const struct part parts[2])
     }
     struct cbm_problem *sides = &scan->problems[scan->count - 1];
     sides->obstacle = sides_obstacle(scan);
-    if (!sides->obstacle && alone && side_rebuild_fits(scan->dir, scan->file->slot))
+    if (!sides->obstacle && alone && side_rebuild_fits(sides->dir, scan->file->slot))
         sides->cost = 0;
 }
 
@@ -291,13 +300,57 @@ static void scan_fields(struct scanner *scan)
                                        .fault.at = get_block(scan->entry + ENTRY_REPLACEMENT)});
 }
 
+/* Looks at the link in the last of the directory's first `count` blocks. */
+static void scan_directory(struct scanner *scan, const struct directory *dir, uint32_t count)
+{
+    if (count == 0)
+        return;
+    const struct block last = dir->blocks.at[count - 1];
+    const struct block link = block_link(dir->disk, last);
+    if (link.track == 0)
+        return;
+    enum fault_kind kind = block_valid(dir->disk, link) ? FAULT_SYSTEM : FAULT_LINK;
+    for (uint32_t i = 0; i < count; i++)
+        if (same_block(dir->blocks.at[i], link))
+            kind = FAULT_LOOP;
+    add(scan, (struct cbm_problem){.kind = PROBLEM_DIRECTORY, .fault = {kind, last, link}});
+}
+
+static void scan_subdirectory(struct scanner *scan, const struct directory *dir)
+{
+    const uint32_t stated = get16(scan->entry + ENTRY_BLOCKS), blocks = 1 + dir->blocks.count;
+    const struct fault at_header = {.at = dir->header};
+    scan_directory(scan, dir, dir->blocks.count);
+    if (!(scan->entry[ENTRY_TYPE] & FLAG_CLOSED))
+        add(scan, (struct cbm_problem){.kind = PROBLEM_UNCLOSED, .fault = at_header});
+    if (stated != blocks)
+        add(scan, (struct cbm_problem){.kind = PROBLEM_BLOCK_COUNT,
+                                       .fault = at_header,
+                                       .blocks = blocks,
+                                       .stated = stated});
+    if (!subdirectory_is_linked(dir))
+        add(scan, (struct cbm_problem){.kind = PROBLEM_HEADER_LINKS, .fault = at_header});
+}
+
 static void scan_entry(struct scanner *scan, const struct listed_name *file)
 {
+    struct directory *dir = dir_with(scan, file);
     scan->file = file;
-    scan->entry = dir_entry(scan->dir, file->slot);
-    scan->measure = measure_slot(scan->dir, file->slot);
+    scan->entry = dir_entry(dir, file->slot);
+    scan->measure = measure_slot(dir, file->slot);
+    if (scan->measure.kind == KIND_SUBDIRECTORY) {
+        scan_subdirectory(scan, dir_child(dir, file->slot));
+        return;
+    }
     struct part parts[MOST_PARTS];
     const size_t count = owner_parts(scan->disk, scan->entry, scan->measure.kind, parts);
+    if (file_is_false_folder(dir, file->slot)) {
+        add(scan, (struct cbm_problem){.kind = PROBLEM_FALSE_FOLDER,
+                                       .fault.at = get_block(scan->entry + ENTRY_START),
+                                       .obstacle = "only removing it helps"});
+        share_tail(scan, get_block(scan->entry + ENTRY_START));
+        return;
+    }
     if (is_art(scan)) {
         scan_art(scan, parts, count);
         return;
@@ -338,15 +391,15 @@ static bool harms_others(const struct scanner *scan, const struct cbm_problem *p
                          struct block block)
 {
     const struct block_mark *mark = mark_of(scan, block);
-    if (mark->owner && dir_kind(scan->dir, mark->owner->slot) == KIND_PARTITION)
+    if (mark->owner && dir_kind(dir_with(scan, mark->owner), mark->owner->slot) == KIND_PARTITION)
         return true;
-    return mark->shared && !is_neutral(scan->dir, problem);
+    return mark->shared && !is_neutral(problem->dir, problem);
 }
 
 /* Finds the obstacles that show only when all entries have been traced. */
 static void find_obstacle(const struct scanner *scan, struct cbm_problem *problem)
 {
-    const struct block block = block_to_change(scan->dir, problem);
+    const struct block block = block_to_change(problem->dir, problem);
     if (problem->cost > scan->disk->bam.available)
         problem->obstacle = OBSTACLE_NO_ROOM;
     else if (block.track != 0 && block_error(scan->disk, block))
@@ -370,12 +423,13 @@ static enum turn turn_of(const struct directory *dir, slot_t slot)
     return may_be_art(dir_entry(dir, slot)) ? TURN_ART : TURN_FILES;
 }
 
-static void scan_entries(struct scanner *scan, struct listed_names files)
+static void scan_entries(struct scanner *scan)
 {
+    const struct listed_names files = scan->all;
     const size_t first = scan->count;
     for (enum turn turn = 0; turn < TURNS; turn++)
         for (size_t i = 0; i < files.count; i++)
-            if (turn_of(scan->dir, files.items[i].slot) == turn)
+            if (turn_of(scan->places[i].dir, files.items[i].slot) == turn)
                 scan_entry(scan, &files.items[i]);
     for (size_t i = first; i < scan->count; i++)
         if (!scan->problems[i].obstacle)
@@ -396,22 +450,6 @@ static uint32_t true_directory_blocks(const struct directory *dir)
         count++;
     free(other);
     return count;
-}
-
-static void scan_directory(struct scanner *scan)
-{
-    const struct directory *dir = scan->dir;
-    const uint32_t count = true_directory_blocks(dir);
-    if (count == 0)
-        return;
-    const struct block last = dir->blocks.at[count - 1];
-    const struct block link = block_link(dir->disk, last);
-    if (link.track == 0)
-        return;
-    const enum fault_kind kind = count < dir->blocks.count      ? FAULT_SYSTEM
-                                 : block_valid(dir->disk, link) ? FAULT_LOOP
-                                                                : FAULT_LINK;
-    add(scan, (struct cbm_problem){.kind = PROBLEM_DIRECTORY, .fault = {kind, last, link}});
 }
 
 static void scan_free_counts(struct scanner *scan)
@@ -442,7 +480,7 @@ static void extend_run(struct scanner *scan, size_t open[PROBLEM_KINDS], enum pr
 static void scan_blocks(struct scanner *scan)
 {
     const struct disk *disk = scan->disk;
-    bool *spared = validate_spared(scan->dir);
+    bool *spared = validate_spared(disk->root);
     size_t open[PROBLEM_KINDS] = {0};
     for (struct walk walk = walk_disk(disk); walk_next(&walk);) {
         scan->file = mark_of(scan, walk.block)->owner;
@@ -458,39 +496,70 @@ static void scan_blocks(struct scanner *scan)
     free(spared);
 }
 
-/* Problems are sorted by file, then by kind, then by place. */
+/* A file's problems are sorted by kind, then by place. */
 static uint64_t rank(const struct cbm_problem *problem)
 {
-    const uint64_t file = problem->file ? problem->file->slot + 1U : 0;
     const uint64_t detail =
         problem->kind == PROBLEM_READ_ERROR ? problem->stated : problem->part.field;
-    return file << 32 | (uint64_t)problem->kind << 24 | detail << 16 |
-           (uint64_t)problem->fault.at.track << 8 | problem->fault.at.sector;
+    return (uint64_t)problem->kind << 24 | detail << 16 | (uint64_t)problem->fault.at.track << 8 |
+           problem->fault.at.sector;
 }
 
-static int by_rank(const void *a, const void *b)
+static int by_rank(const void *first, const void *second)
 {
+    const struct cbm_problem *a = first, *b = second;
+    if (a->file != b->file)
+        return !a->file || (b->file && a->file < b->file) ? -1 : 1;
     return (rank(a) > rank(b)) - (rank(a) < rank(b));
+}
+
+/* Adds the entries of a directory, and of those below it. Sets `scan->files` to those of `wanted`.
+ */
+static void list_entries(struct scan *scan, struct place place, const struct directory *wanted)
+{
+    const struct listed_names own = file_listed_names(place.dir);
+    struct listed_name *first = scan->all.items + scan->all.count;
+    memcpy(first, own.items, own.count * sizeof *first);
+    free(own.items);
+    if (place.dir == wanted)
+        scan->files = (struct listed_names){first, own.count};
+    for (size_t i = 0; i < own.count; i++)
+        scan->places[scan->all.count++] = place;
+    for (size_t i = 0; i < own.count; i++)
+        if (dir_child(place.dir, first[i].slot))
+            list_entries(scan, (struct place){dir_child(place.dir, first[i].slot), &first[i]},
+                         wanted);
 }
 
 struct scan scan_volume(struct directory *dir)
 {
-    struct scanner scan = {
-        .dir = dir, .disk = dir->disk, .marks = allocate(dir->disk->blocks, sizeof *scan.marks)};
-    const struct listed_names files = file_listed_names(dir);
-    scan_directory(&scan);
+    struct disk *disk = dir->disk;
+    size_t most = 0;
+    for (const struct directory *each = disk->root; each; each = dir_following(each))
+        most += each->entries + BLOCK_SLOTS;
+    struct scan found = {disk,
+                         {allocate(most, sizeof *found.all.items), 0},
+                         .places = allocate(most, sizeof *found.places)};
+    list_entries(&found, (struct place){disk->root, NULL}, dir);
+
+    struct scanner scan = {disk, found.all, found.places,
+                           .marks = allocate(disk->blocks, sizeof *scan.marks)};
+    scan_directory(&scan, disk->root, true_directory_blocks(disk->root));
     scan_free_counts(&scan);
-    scan_entries(&scan, files);
+    scan_entries(&scan);
     scan_blocks(&scan);
     free(scan.marks);
     if (scan.count > 0)
         qsort(scan.problems, scan.count, sizeof *scan.problems, by_rank);
-    return (struct scan){dir->disk, files, scan.problems, .count = scan.count};
+    found.problems = scan.problems;
+    found.count = scan.count;
+    return found;
 }
 
 void scan_free(struct scan *scan)
 {
-    free(scan->files.items);
+    free(scan->all.items);
+    free(scan->places);
     free(scan->problems);
     bytes_free(&scan->subject);
     bytes_free(&scan->detail);

@@ -1,4 +1,4 @@
-/* Finds all that is wrong with one volume, and describes it (problem.c). */
+/* Finds all that is wrong with one disk or partition, and describes it (problem.c). */
 #pragma once
 
 #include "cbm/chain.h"
@@ -9,6 +9,7 @@
 /* A problem, with all that its repair needs. */
 struct cbm_problem {
     enum problem_kind kind;
+    struct directory *dir;           /* that lists `file`; the root if there is none */
     const struct listed_name *file;  /* the file that has it; may be NULL */
     const struct listed_name *other; /* the file that it is cross-linked with; else NULL */
     struct part part;                /* of the file */
@@ -26,22 +27,30 @@ struct cbm_problem {
     const char *obstacle; /* why it cannot be repaired as things stand; NULL if it can */
 };
 
+/* Where an entry is. */
+struct place {
+    struct directory *dir;
+    const struct listed_name *folder; /* the entry of `dir`; NULL for the root */
+};
+
 /* What a scan has found. */
 struct scan {
     const struct disk *disk;
-    struct listed_names files;
+    struct listed_names all;   /* the entries of all directories, one directory after the other */
+    struct place *places;      /* for each of those */
+    struct listed_names files; /* the part of `all` that is in the directory that was asked for */
     struct cbm_problem *problems; /* those of no file first, then in directory order */
     size_t count;
     struct bytes subject, detail; /* of the problem last described */
 };
 
-/* It changes nothing, and takes time linear in the volume's size. */
+/* It changes nothing, and takes time linear in the disk's size. */
 struct scan scan_volume(struct directory *dir);
 void scan_free(struct scan *scan);
 
 /*
  * Describes the problem at `index`, without its obstacle; `out` is valid until the next call. The
- * subject is `folder` and the file's name, or neither if `folder` is NULL. Runs of one kind and
+ * subject is `folder` and the file's path, or neither if `folder` is NULL. Runs of one kind and
  * file share a line, so it returns how many problems the line covers.
  */
 size_t problem_describe(struct scan *scan, size_t index, const char *folder, struct problem *out);

@@ -26,6 +26,7 @@ struct layout {
 
     /* For NEW: writes the BAM's blocks, without their rows. `full` is set if it has an ID. */
     void (*write_bam)(struct disk *disk, bool full);
+    bool bare_bam; /* the rows have no counts, and the top bit of a byte is its lowest sector */
     bool short_new_keeps_header; /* without an ID, NEW leaves the header's spare bytes alone */
 
     /* Optional: writes the copies of the disk ID that lie outside the header. */
@@ -39,3 +40,14 @@ extern const struct layout layout_1541; /* the header holds the BAM */
 extern const struct layout layout_1581; /* the BAM's blocks follow the header, in partitions too */
 extern const struct layout layout_8050; /* the BAM's blocks have a track of their own */
 extern const struct layout layout_d90;  /* block 0/0 points to everything */
+extern const struct layout
+    layout_native; /* all is on track 1, and the BAM's blocks have no links */
+
+/* Offsets in a header of a native partition: where it is, and where its parent and its entry are.
+ */
+enum { HEADER_SELF = 32, HEADER_PARENT = 34, HEADER_ENTRY_BLOCK = 36, HEADER_ENTRY_OFFSET = 38 };
+
+enum { NATIVE_TRACK_SIZE = 256 * SECTOR_SIZE };
+
+/* The last track, according to the BAM of a native partition; 0 if `contents` has no such BAM. */
+uint8_t native_last_track(struct span contents);

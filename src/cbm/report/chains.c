@@ -65,6 +65,15 @@ static void print_problems(struct printer *printer, const struct listed_name *fi
     }
 }
 
+static void print_subdirectory(struct bytes *out, const struct directory *dir)
+{
+    bytes_put(out, ':');
+    run_print(out, dir->header, dir->header);
+    for (uint32_t i = 0; i < dir->blocks.count; i++)
+        run_print(out, dir->blocks.at[i], dir->blocks.at[i]);
+    bytes_put(out, '\n');
+}
+
 static void print_file(struct printer *printer, const struct listed_name *file)
 {
     struct directory *dir = printer->dir;
@@ -75,7 +84,10 @@ static void print_file(struct printer *printer, const struct listed_name *file)
         printer->printed[block_index(dir->disk, parts[0].start)])
         count = 2; /* its records have been printed with the index */
     name_append(file, printer->out);
-    bytes_puts(printer->out, count > 0 ? ":" : ": no blocks (directory art)\n");
+    if (kind == KIND_SUBDIRECTORY)
+        print_subdirectory(printer->out, dir_child(dir, file->slot));
+    else
+        bytes_puts(printer->out, count > 0 ? ":" : ": no blocks (directory art)\n");
     for (size_t i = 0; i < count; i++)
         print_part(printer, file, &parts[i]);
     print_problems(printer, file);
@@ -89,6 +101,9 @@ void report_chains(struct directory *dir, struct bytes *out)
     if (printer.scan.count > 0 && !printer.scan.problems[0].file)
         bytes_puts(out, "(in no file)\n");
     print_problems(&printer, NULL);
+    while (printer.next < printer.scan.count &&
+           printer.scan.problems[printer.next].file < files.items)
+        printer.next++; /* it is in another directory */
     for (size_t i = 0; i < files.count; i++)
         print_file(&printer, &files.items[i]);
     scan_free(&printer.scan);

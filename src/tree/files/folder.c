@@ -101,6 +101,7 @@ static int look_up(struct node *node, const char *name, struct found *out)
 {
     struct folder *folder = folder_from(node);
     struct file *file = host_only_find(folder, name);
+    directory_scan(node->directory);
     if (file)
         return found_node(out, &file->node, true);
     if (folder->view == VIEW_PLAIN && strcmp(name, DOT_CBMFS) == 0)
@@ -125,6 +126,7 @@ static int list(struct node *node, struct listing *out)
     struct folder *folder = folder_from(node);
     char name[SPELLING_SIZE];
     enum view view;
+    directory_scan(node->directory);
     for (struct dentry *dentry = dentry_first(node->directory); dentry;
          dentry = dentry_next(dentry))
         if (listed_as(folder, dentry, &view, name))
@@ -295,6 +297,7 @@ static int make_folder(struct node *node, const char *name, mode_t mode, struct 
 static int create(struct node *node, const struct creation *wanted, struct found *out)
 {
     const mode_t mode = modes_accept(wanted->mode & S_IFMT, wanted->mode);
+    directory_scan(node->directory);
     if (S_ISDIR(mode))
         return make_folder(node, wanted->name, mode, out);
     if (S_ISREG(mode) || S_ISLNK(mode))
@@ -308,6 +311,7 @@ static bool is_empty(struct directory *directory)
         if (directory->folders[view] &&
             !RB_EMPTY(&folder_from(directory->folders[view])->host_only))
             return false;
+    directory_scan(directory);
     return !dentry_first(directory);
 }
 
@@ -318,8 +322,8 @@ int folder_removable(struct dentry *dentry)
     if (result < 0)
         return result;
     if (dentry->entry.locked)
-        return fail(EPERM, "the partition is locked; %s", advice.unlock);
-    return is_empty(subdirectory) ? 0 : fail(ENOTEMPTY, "the partition still holds files");
+        return fail(EPERM, "the folder is locked; %s", advice.unlock);
+    return is_empty(subdirectory) ? 0 : fail(ENOTEMPTY, "the folder still holds files");
 }
 
 static int remove_child(struct node *node, struct node *child)
@@ -400,6 +404,9 @@ struct node *folder_of(struct directory *directory, enum view view)
             directory_new_node(directory, sizeof *folder, &folder_ops, S_IFDIR | ACCESSPERMS, ino);
         if (view == VIEW_PLAIN && directory->dentry)
             modes_inherit(&folder->node, directory->dentry);
+        if (directory->dentry && directory->dentry->entry.date != 0)
+            node_set_times(&folder->node,
+                           (struct timespec){.tv_sec = directory->dentry->entry.date});
         folder->view = view;
         directory->folders[view] = &folder->node;
     }

@@ -28,15 +28,26 @@ static slot_t target_slot(const struct dentry *target)
     return target ? target->entry.slot : NO_SLOT;
 }
 
+/* Renames an entry on the disk, and gives its slot. -EXDEV if its contents have to be copied. */
+static int move_entry(const struct dentry *dentry, struct directory *to, const struct name *name,
+                      const struct dentry *target, slot_t *slot)
+{
+    struct volume *volume = dentry->directory->volume;
+    *slot = target_slot(target);
+    if (to != dentry->directory)
+        return volume_move(volume, dentry->entry.slot, to->volume, name, slot);
+    if (*slot == NO_SLOT)
+        *slot = dentry->entry.slot;
+    return volume_rename(volume, dentry->entry.slot, name, target_slot(target));
+}
+
 static int rename_folder(struct dentry *dentry, struct folder *to, const char *name)
 {
-    struct directory *directory = dentry->directory;
+    struct directory *from = dentry->directory, *directory = to->node.directory;
     struct spelling spelling;
     int result = folder_parse_subfolder(to, name, &spelling);
     if (result < 0)
         return result;
-    if (to->node.directory != directory)
-        return -EXDEV; /* its links and BAMs name its own tracks, so mv has to copy it */
 
     struct dentry *target = dentry_find(directory, &spelling);
     result = target ? folder_removable(target) : folder_name_free(to, &spelling, dentry);
@@ -45,19 +56,22 @@ static int rename_folder(struct dentry *dentry, struct folder *to, const char *n
 
     struct entry entry = dentry->entry;
     entry.name = spelling.name;
-    entry.slot = (target ? target : dentry)->entry.slot;
     image_begin(directory->open_image->image);
-    result = volume_rename(directory->volume, dentry->entry.slot, &entry.name, target_slot(target));
+    result = move_entry(dentry, directory, &entry.name, target, &entry.slot);
+    if (result == -EXDEV) { /* a partition names its own tracks, so mv has to copy it */
+        image_end(directory->open_image->image, 0);
+        return result;
+    }
     result = namesakes_commit(directory, result, &entry, spelling.number, dentry);
     if (result < 0)
         return result;
 
     if (target)
         dentry_drop(target, folder_main(target->subdirectory));
-    dentry_rename(dentry, &entry.name, spelling.number);
-    dentry_update(dentry, &entry, NULL);
+    dentry_move(dentry, directory, &entry, spelling.number);
     namesakes_follow(dentry);
-    directory_reenter(directory);
+    if (directory == from)
+        directory_reenter(directory);
     notes_on_new_name(dentry);
     open_image_succeeded(directory->open_image);
     return 0;
@@ -112,10 +126,9 @@ static int rename_entry(const struct move *move, struct entry *out)
 {
     struct volume *volume = move->to->volume;
     const bool locked = node_locked(&move->file->node);
-    const slot_t target = target_slot(move->target);
-    const slot_t slot = target != NO_SLOT ? target : move->origin->entry.slot;
+    slot_t slot;
     const struct name *name = move->keeps_name ? &move->origin->entry.name : &move->name;
-    int result = volume_rename(volume, move->origin->entry.slot, name, target);
+    int result = move_entry(move->origin, move->to, name, move->target, &slot);
     if (result == 0 && locked != move->origin->entry.locked)
         result = volume_lock(volume, slot, locked);
     return result < 0 ? result : volume_ready(volume)->stat(volume, slot, out);
@@ -135,7 +148,9 @@ static int save_anew(const struct move *move, enum view view, struct span data, 
         save.slot = origin->entry.slot;
     else if (origin)
         result = volume_remove(origin->directory->volume, origin->entry.slot);
-    return result < 0 ? result : write_back_save(move->to, save, move->typed, move->number, out);
+    return result < 0 ? result
+                      : write_back_save(move->to, save, move->typed, move->number,
+                                        move->file->node.mtime.tv_sec, out);
 }
 
 static int change_disk(const struct move *move, struct entry *out)
@@ -145,7 +160,7 @@ static int change_disk(const struct move *move, struct entry *out)
         const int result = file_load(file);
         return result < 0 ? result : save_anew(move, move->view, span_of(&file->data), out);
     }
-    int result = move->origin->directory == move->to ? rename_entry(move, out) : -EXDEV;
+    int result = rename_entry(move, out);
     if (result != -EXDEV)
         return result;
     struct bytes data = {0};

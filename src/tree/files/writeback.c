@@ -88,7 +88,7 @@ static int save_converted(struct volume *volume, struct save save, slot_t *slot)
 }
 
 int write_back_save(struct directory *directory, struct save save, const char *typed,
-                    uint32_t number, struct entry *out)
+                    uint32_t number, time_t date, struct entry *out)
 {
     struct volume *volume = directory->volume;
     slot_t slot = save.slot;
@@ -99,6 +99,8 @@ int write_back_save(struct directory *directory, struct save save, const char *t
     if (result == 0)
         result = view_is_converted(save.view) ? save_converted(volume, save, &slot)
                                               : volume_save(volume, &save, &slot);
+    if (result == 0 && volume->ops->writing->set_date)
+        result = volume_set_date(volume, slot, date);
     if (result == 0)
         result = volume_ready(volume)->stat(volume, slot, out);
     if (result < 0 || memcmp(out->name.bytes, asked.bytes, NAME_BYTES) == 0)
@@ -157,7 +159,8 @@ static int store(struct file *file)
     struct save save = save_of(file, span_of(&file->data));
     struct dentry *replaced = aim_at_replaced(file, &save);
     image_begin(open_image->image);
-    result = write_back_save(dentry->directory, save, file->written_as, dentry->number, &entry);
+    result = write_back_save(dentry->directory, save, file->written_as, dentry->number,
+                             file->node.mtime.tv_sec, &entry);
     result = namesakes_commit(dentry->directory, result, &entry, dentry->number, dentry);
     if (result < 0)
         return result;

@@ -27,7 +27,7 @@ void write_back_conflict(struct file *file);
  * `typed` is the name under which the contents were written, if they may be a wrapper; else NULL.
  */
 int write_back_save(struct directory *directory, struct save save, const char *typed,
-                    uint32_t number, struct entry *out);
+                    uint32_t number, time_t date, struct entry *out);
 
 /* Notes that the file is stored as `entry`. If it named itself, the old name becomes an alias. */
 void write_back_done(struct file *file, const struct entry *entry);

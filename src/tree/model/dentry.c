@@ -157,11 +157,23 @@ static void retire_names(const struct dentry *dentry)
     node_retire(subfolder(dentry));
 }
 
+static void take_date(struct dentry *dentry)
+{
+    dentry->changed = (struct timespec){0};
+    for (size_t view = 0; view <= VIEW_COUNT; view++) {
+        struct node *node = view < VIEW_COUNT ? dentry->files[view] : subfolder(dentry);
+        if (node)
+            node->mtime = (struct timespec){.tv_sec = dentry->entry.date};
+        node_expire(node);
+    }
+}
+
 void dentry_update(struct dentry *dentry, const struct entry *entry, const struct node *writer)
 {
     struct dentry_slots *slots = &dentry->directory->dentries.by_slot;
     const bool changed = writer || entry->size != dentry->entry.size;
     const bool relocked = entry->locked != dentry->entry.locked;
+    const bool redated = !changed && entry->date != 0 && entry->date != dentry->entry.date;
     const struct converted had = dentry->converted;
     forget_converted(dentry);
     RB_REMOVE(dentry_slots, slots, dentry);
@@ -171,6 +183,8 @@ void dentry_update(struct dentry *dentry, const struct entry *entry, const struc
 
     if (changed)
         clock_gettime(CLOCK_REALTIME, &dentry->changed);
+    if (redated)
+        take_date(dentry);
     const enum node_event event = changed ? NODE_CHANGED : NODE_RESCANNED;
     notify(dentry->backup, event);
     for (size_t view = 0; view < VIEW_COUNT; view++) {
@@ -204,6 +218,36 @@ int dentry_lock(struct dentry *dentry, bool locked)
     dentry_update(dentry, &entry, NULL);
     open_image_succeeded(dentry->directory->open_image);
     return 0;
+}
+
+int dentry_set_date(struct dentry *dentry, time_t date)
+{
+    struct volume *volume = dentry->directory->volume;
+    struct entry entry;
+    if (!dentry->entry.stamped || dentry->entry.slot == NO_SLOT)
+        return 0;
+    int result = directory_usable(dentry->directory);
+    if (result == 0)
+        result = volume_set_date(volume, dentry->entry.slot, date);
+    if (result == 0)
+        result = volume_ready(volume)->stat(volume, dentry->entry.slot, &entry);
+    if (result == 0)
+        dentry_update(dentry, &entry, NULL);
+    return result;
+}
+
+void dentry_move(struct dentry *dentry, struct directory *to, const struct entry *entry,
+                 uint32_t number)
+{
+    RB_REMOVE(dentry_slots, &dentry->directory->dentries.by_slot, dentry);
+    RB_REMOVE(dentry_names, &dentry->directory->dentries.by_name, dentry);
+    touch_folders(dentry->directory);
+    dentry->directory = to;
+    dentry->entry = *entry;
+    dentry->number = number;
+    RB_INSERT(dentry_slots, &to->dentries.by_slot, dentry);
+    RB_INSERT(dentry_names, &to->dentries.by_name, dentry);
+    touch_folders(to);
 }
 
 void dentry_rename(struct dentry *dentry, const struct name *name, uint32_t number)

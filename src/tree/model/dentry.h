@@ -53,6 +53,10 @@ bool name_equal(const struct name *a, const struct name *b);
 struct dentry *dentry_add(struct directory *directory, const struct entry *entry, uint32_t number);
 void dentry_rename(struct dentry *dentry, const struct name *name, uint32_t number);
 
+/* Takes a subdirectory's dentry to the directory where its entry now is, or just renames it. */
+void dentry_move(struct dentry *dentry, struct directory *to, const struct entry *entry,
+                 uint32_t number);
+
 /*
  * Frees a dentry and removes its nodes. `leaving` is the node whose removal the kernel asked for,
  * or NULL. The kernel is told of the others.
@@ -71,6 +75,9 @@ void dentry_update(struct dentry *dentry, const struct entry *entry, const struc
 
 /* Locks or unlocks the entry on the disk. */
 int dentry_lock(struct dentry *dentry, bool locked);
+
+/* Sets the date of the entry on the disk, if it is `stamped`. */
+int dentry_set_date(struct dentry *dentry, time_t date);
 
 void dentry_set_alias(struct dentry *dentry, const char *alias);
 

@@ -23,6 +23,7 @@ struct directory *directory_open(struct open_image *open_image, struct dentry *d
     directory->open_image = open_image;
     directory->dentry = dentry;
     directory->references = 1;
+    directory->scanned = !dentry;
     directory->ino = ino;
     directory->last_ino = ino == TREE_ROOT ? ino : ino_for_name(ino, "/");
     directory_attach(directory, volume);
@@ -161,8 +162,24 @@ static void match_dentries(struct directory *directory, const struct scan *scan)
     }
 }
 
+void directory_scan(struct directory *directory)
+{
+    struct node *folder = directory->folders[VIEW_PLAIN];
+    if (directory->scanned || !directory->volume)
+        return;
+    const struct node before = folder ? *folder : (struct node){0};
+    directory->scanned = true;
+    directory_rescan(directory);
+    if (folder) { /* nothing has changed, though it has been given dentries */
+        folder->mtime = before.mtime;
+        folder->ctime = before.ctime;
+    }
+}
+
 void directory_rescan(struct directory *directory)
 {
+    if (!directory->scanned)
+        return;
     struct scan scan = {0};
     volume_ready(directory->volume)->list(directory->volume, collect, &scan);
     match_dentries(directory, &scan);

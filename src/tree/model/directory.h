@@ -10,6 +10,7 @@ struct directory {
     struct dentry *dentry; /* its entry in the directory above; NULL at the top */
     struct volume *volume; /* NULL once it is closed, and while the image is unusable */
     bool closed;
+    bool scanned;              /* it has its dentries; see directory_scan() */
     struct selection selected; /* a copy of the volume's; without it, `N` would format everything */
     uint32_t references;
 
@@ -64,6 +65,12 @@ int directory_writable(const struct directory *directory);
 
 /* Gives the subdirectory that a dentry stands for, opening it on first use. */
 int directory_enter(struct dentry *dentry, struct directory **out);
+
+/*
+ * Call before using a subdirectory's dentries. Listing the folder above opens it, but must not read
+ * it: it may be one of a hard disk's many partitions.
+ */
+void directory_scan(struct directory *directory);
 
 /* Brings the dentries up to date with the volume, here and below. */
 void directory_rescan(struct directory *directory);

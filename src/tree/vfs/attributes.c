@@ -64,15 +64,20 @@ struct volume *tree_volume(struct tree *tree, uint64_t id)
     return known && inode->node->directory ? inode->node->directory->volume : NULL;
 }
 
+/* NULL if the node stands for no entry. */
+static struct dentry *dentry_of(struct node *node)
+{
+    if (node->directory && node == node->directory->folders[VIEW_PLAIN])
+        return node->directory->dentry;
+    return file_from(node) ? file_from(node)->dentry : NULL;
+}
+
 const struct entry *tree_entry(struct tree *tree, uint64_t id)
 {
     struct inode *inode;
     if (request_begin(tree, id, &inode) < 0)
         return NULL;
-    struct node *node = inode->node;
-    const struct dentry *dentry = file_from(node) ? file_from(node)->dentry : NULL;
-    if (node->directory && node == node->directory->folders[VIEW_PLAIN])
-        dentry = node->directory->dentry;
+    const struct dentry *dentry = dentry_of(inode->node);
     return dentry ? &dentry->entry : NULL;
 }
 
@@ -95,7 +100,7 @@ int tree_read_link(struct tree *tree, uint64_t id, const char **target)
     return 0;
 }
 
-/* A disk has no place for owners and times, so the node keeps them. */
+/* A disk has no place for owners and exact times, so the node keeps them. */
 static void remember(struct node *node, uint32_t fields, const struct stat *wanted)
 {
     if (fields & CHANGE_UID)
@@ -121,6 +126,10 @@ static int change(struct node *node, struct handle *handle, uint32_t fields,
         result = node->ops->truncate(node, handle, (uint64_t)wanted->st_size);
     if (result == 0 && fields & CHANGE_MODE && node->ops->chmod)
         result = node->ops->chmod(node, modes_accept(node->mode & S_IFMT, wanted->st_mode));
+    /* A dirty file's date is stored later, along with its contents. */
+    if (result == 0 && fields & CHANGE_MTIME && dentry_of(node) &&
+        !(file_from(node) && file_is_dirty(file_from(node))))
+        result = dentry_set_date(dentry_of(node), wanted->st_mtime);
     if (result == 0)
         remember(node, fields, wanted);
     if (result == 0 && fields & (CHANGE_MODE | CHANGE_UID | CHANGE_GID) &&

@@ -192,9 +192,11 @@ Test(detect, a_disk_that_stops_being_one_is_empty_and_read_only)
 Test(detect, the_id_is_the_volume_number)
 {
     struct bytes *image = scratch();
-    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"1541", NULL, NULL}, image), -ENODEV);
-    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"dsk", NULL, "255"}, image), -EINVAL);
-    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"do", NULL, "7"}, image), 0);
+    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"1541", NULL, .id = NULL}, image),
+                 -ENODEV);
+    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"dsk", NULL, .id = "255"}, image),
+                 -EINVAL);
+    cr_assert_eq(apple_format.mkfs(&(struct mkfs_request){"do", NULL, .id = "7"}, image), 0);
     cr_assert_eq(open_disk(span_of(image)), 0);
     assert_text(report(REPORT_LABEL), "7\n");
     cr_assert_eq(volume_set_label(disk, "games"), -EINVAL);

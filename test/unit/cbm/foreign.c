@@ -123,27 +123,6 @@ Test(foreign, one_sign_of_cpm_is_not_enough)
     expect_own(file);
 }
 
-Test(foreign, a_dnp_is_named_whatever_its_size)
-{
-    for (uint8_t tracks = 3; tracks <= 4; tracks++) {
-        struct bytes file = {0};
-        bytes_resize(&file, (size_t)tracks << 16);
-        memcpy(file.data + 0x100, (uint8_t[]){1, 34, 'H'}, 3);
-        memcpy(file.data + 0x202, (uint8_t[]){'H', 0xB7, 'I', 'D', 0xC0, 0, tracks}, 7);
-        if (tracks == 3) {
-            expect_foreign(file, "a CMD native partition (DNP)", 0);
-            continue;
-        }
-        struct image *image;
-        struct volume *volume;
-        cr_assert_eq(image_from_memory(span_of(&file), IMAGE_READ, &image), 0);
-        cr_assert_eq(volume_open(image, &(struct volume_options){0}, &volume), -EMEDIUMTYPE);
-        cr_assert(strstr(last_failure()->text, "DNP"));
-        image_close(image);
-        bytes_free(&file);
-    }
-}
-
 Test(foreign, other_data_and_no_true_directory)
 {
     expect_foreign(taken_over("1541"), other, 0);

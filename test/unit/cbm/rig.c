@@ -7,7 +7,7 @@
 struct bytes rig_image(const char *model)
 {
     struct bytes file = {0};
-    cr_assert_eq(volume_mkfs(&(struct mkfs_request){model, "trace", "t1"}, &file), 0);
+    cr_assert_eq(volume_mkfs(&(struct mkfs_request){model, "trace", .id = "t1"}, &file), 0);
     return file;
 }
 

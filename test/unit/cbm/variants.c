@@ -65,10 +65,12 @@ Test(variants, each_format_is_told_from_its_contents)
 Test(variants, formatting_refuses_what_it_cannot_store)
 {
     struct bytes file = {0};
-    cr_assert_eq(volume_mkfs(&(struct mkfs_request){"1542", NULL, NULL}, &file), -ENODEV);
-    cr_assert_eq(volume_mkfs(&(struct mkfs_request){"1541", "seventeen letters", NULL}, &file),
+    cr_assert_eq(volume_mkfs(&(struct mkfs_request){"1542", NULL, .id = NULL}, &file), -ENODEV);
+    cr_assert_eq(
+        volume_mkfs(&(struct mkfs_request){"1541", "seventeen letters", .id = NULL}, &file),
+        -ENAMETOOLONG);
+    cr_assert_eq(volume_mkfs(&(struct mkfs_request){"1541", NULL, .id = "abc"}, &file),
                  -ENAMETOOLONG);
-    cr_assert_eq(volume_mkfs(&(struct mkfs_request){"1541", NULL, "abc"}, &file), -ENAMETOOLONG);
     cr_assert_eq(file.size, 0);
 }
 
@@ -78,11 +80,6 @@ Test(variants, what_is_no_image_is_refused_with_the_reason)
     cr_assert(strstr(last_failure()->text, "12345 bytes"));
     cr_assert_eq(open_error(resized((struct bytes){0}, 819200)), -EMEDIUMTYPE);
     cr_assert_eq(open_error(resized((struct bytes){0}, 5013504)), -EMEDIUMTYPE);
-
-    struct bytes d1m = resized(rig_image("1581"), 829440);
-    memcpy(d1m.data + 0xC85F0, "CMD FD SERIES", sizeof "CMD FD SERIES");
-    cr_assert_eq(open_error(d1m), -EMEDIUMTYPE);
-    cr_assert(strstr(last_failure()->text, "D1M"));
 }
 
 Test(variants, tracks_without_a_bam_are_never_allocated)

@@ -24,17 +24,17 @@ static struct image *image_of(struct bytes file)
 
 Test(formats, a_better_bid_beats_an_earlier_row)
 {
-    struct bytes d1m = fresh("d81");
-    bytes_resize(&d1m, 829440);
-    memcpy(d1m.data + 0xC85F0, "CMD FD SERIES", sizeof "CMD FD SERIES");
-    struct image *image = image_of(d1m);
-    cr_assert_eq(formats[0], &cbm_format);
-    cr_assert_eq(cbm_format.bid(image), BID_SIZE);
-    cr_assert_eq(cmd_format.bid(image), BID_SIGNATURE);
+    struct bytes apple = fresh("dsk");
+    memcpy(apple.data + 0x5F0, "CMD HD  \x8D\x03\x88\x8E\x02\x88\xEA\x60", 17);
+    struct image *image = image_of(apple);
+    cr_assert_eq(formats[1], &cmd_format);
+    cr_assert_eq(cmd_format.bid(image), BID_GUESS);
+    cr_assert_gt(apple_format.bid(image), BID_GUESS);
 
     struct volume *volume = NULL;
-    cr_assert_eq(volume_open(image, &(struct volume_options){0}, &volume), -EMEDIUMTYPE);
-    cr_assert(strstr(last_failure()->text, "D1M"));
+    cr_assert_eq(volume_open(image, &(struct volume_options){0}, &volume), 0);
+    cr_assert(strstr(volume->format, "Apple"));
+    volume_close(volume);
     image_close(image);
 }
 
@@ -58,7 +58,8 @@ Test(formats, every_drive_is_in_the_help_and_is_worth_opening)
         cr_assert(strstr(cbm_format.models, drive->models[0]), "%s", drive->title);
         struct bytes file = fresh(drive->models[0]);
         cr_assert(cbm_format.may_be(file.size, span_slice(span_of(&file), 0, SECTOR_SIZE)));
-        cr_assert_leq(file.size, cbm_format.largest(file.data), "%s", drive->title);
+        cr_assert_leq(file.size, cbm_format.largest(drive->native ? NULL : file.data), "%s",
+                      drive->title);
         bytes_free(&file);
     }
 }
