@@ -8,19 +8,31 @@
 
 static const struct volume_options USUAL = {0};
 
+static void note_slot(void *slot, const struct entry *entry)
+{
+    *(slot_t *)slot = entry->slot;
+}
+
 static int make_bootable(struct bytes *contents, const char *program, struct volume *master)
 {
     struct image *image = NULL;
-    struct volume *volume = NULL;
+    struct volume *volume = NULL, *partition = NULL;
+    slot_t slot = NO_SLOT;
     int result = image_from_memory(span_of(contents), IMAGE_WRITE, &image);
     if (result == 0)
         result = volume_open(image, &USUAL, &volume);
+    /* A fresh disk has an entry only if it is a CMD FD's: the partition that the drive selects. */
     if (result == 0)
-        result = volume_make_bootable(volume, program, master);
+        volume_ready(volume)->list(volume, note_slot, &slot);
+    if (slot != NO_SLOT)
+        result = volume->ops->enter(volume, slot, &partition);
+    if (result == 0)
+        result = volume_make_bootable(partition ? partition : volume, program, master);
     if (result == 0) {
         bytes_resize(contents, 0);
         bytes_append(contents, image_file(image).data, image_file(image).size);
     }
+    volume_close(partition);
     volume_close(volume);
     image_close(image);
     return result;

@@ -167,3 +167,11 @@ def test_the_boot_sector_is_allocated_and_outlasts_a_full_disk(tmp_path, model, 
     put(image / "game.prg", noise(free * 254))
     assert image.read_bytes()[:256] == sector and sector.startswith(b"CBM\0\0\0\0GAME\0\0")
     assert_sound(image)
+
+
+@pytest.mark.parametrize("model", ["dnp", "d1m", "d2m", "d4m"])
+def test_a_cmd_disk_has_the_block_set_aside_already(tmp_path, model):
+    sector = mkfs(tmp_path / "a.d64", "--boot", "game").read_bytes()[:256]
+    image = mkfs(tmp_path / f"boot.{model}", "--boot", "game")
+    assert image.read_bytes() == sector + mkfs(tmp_path / f"plain.{model}").read_bytes()[256:]
+    assert_sound(image)
