@@ -2,7 +2,7 @@
 
 import pytest
 
-from calls import assert_refused, cat, ls, put
+from calls import assert_refused, cat, cbmdisk, ls, put
 from disks import D64_SIZE, Disk, add_error_bytes
 from harness import assert_refusal, assert_sound, mkfs
 
@@ -26,6 +26,34 @@ def test_a_list_is_copied_or_appended(image):
     assert_refused(["rm", f"{image}/.cbmfs/order"], "cannot be done", unchanged=[image])
 
 
+def test_the_header_of_a_cmd_subdirectory_follows_its_entry(tmp_path):
+    image = mkfs(tmp_path / "a.dnp")
+    for name in "abc":
+        cbmdisk("mkdir", f"{image}/{name}")
+        put(f"{image}/{name}/{name}.prg", b"data")
+    dividers = b'"-"\n' * 8
+    put(f"{image}/.cbmfs/order", b"b\nc\n" + dividers)
+    put(f"{image}/a/.cbmfs/order", dividers)
+    data = memoryview(image.read_bytes())
+    folders = [line.split() for line in cat(f"{image}/.cbmfs/slots").decode().splitlines() if line[-2] == " "]
+    assert [(slot, name) for slot, *_, name in folders] == [("0", "b"), ("1", "c"), ("10", "a")]
+    for _, block, offset, _, name in folders:
+        track, sector = map(int, block.split("/"))
+        entry = data[65536 * (track - 1):][256 * sector:][int(offset):]
+        header = data[65536 * (entry[3] - 1):][256 * entry[4]:]
+        assert tuple(header[0x24:0x27]) == (track, sector, int(offset) + 2)
+        assert cat(f"{image}/{name}/{name}.prg") == b"data"
+    assert_sound(image)
+
+
+def test_each_partition_of_a_cmd_floppy_has_its_errors(tmp_path):
+    image = mkfs(tmp_path / "a.d1m", "--error-bytes")
+    before, errors = image.read_bytes(), f"{image}/partition 1/.cbmfs/errors"
+    put(errors, b"2/1 23\n")
+    assert cat(errors) == b"2/1 23\n"
+    assert [at for at, byte in enumerate(image.read_bytes()) if byte != before[at]] == [829440 + 257]
+
+
 def test_an_apple_divider_leads_to_no_sector_and_reveals_no_hidden_file(tmp_path):
     image = mkfs(tmp_path / "a.dsk")
     for name in "ABCDE":
@@ -37,7 +65,7 @@ def test_an_apple_divider_leads_to_no_sector_and_reveals_no_hidden_file(tmp_path
     assert cat(f"{image}/.cbmfs/slots").splitlines()[4].split() == b"4 17/15 +151 hidden E.txt".split()
     assert_list_refused(image, "order", '"1"\n"2"\n"3"\n', "room for 2 of the 3")
     put(f"{image}/.cbmfs/order", b'"games~2"\n""\n')
-    assert cat(f"{image}/.cbmfs/directory").splitlines()[2:] == [b" T 000 GAMES~2", b" T 000 ", b" T 002 A"]
+    assert cat(f"{image}/.cbmfs/directory").splitlines()[2:] == [b" T 000 GAMES~2", b" T 000", b" T 002 A"]
     assert image.read_bytes()[CATALOG] == 0x7F
 
 
