@@ -179,10 +179,12 @@ in Apple's high-bit form, inside machine code, and in BASIC as it is listed.
 Copies a disk to a new image, and never changes _source_. For the same drive, as
 from G64 to D64, it copies the sectors and keeps their error codes. For another
 drive, it copies the label and the files in their order, and
-says what it cannot carry.
+says what it cannot carry. In a G64 or G71, bad blocks get the faults of sync,
+header, checksum or ID that cause their errors.
 
 *-t*, *--model* _model_
-	A model or a format of *mkfs.cbmfs*(8). By default, the extension of _target_.
+	A model or a format of *mkfs.cbmfs*(8), or *g64* or *g71*. By default, the
+	extension of _target_.
 
 *--error-bytes*
 	Give _target_ error bytes even if no block is bad.

@@ -19,7 +19,7 @@ contents stay. It needs Linux 5.15 or later.
 
 The format is told from size and content. D64, D67, D71, D80, D81, D82, D90 and
 X64 images, and Apple DOS 3.3 and 3.2 images (DSK, DO, PO, D13, 2MG) can be
-written, also when packed with gzip. G64, G71, NIB and WOZ are read-only.
+written, also when packed with gzip. G64, G71, NIB, NBZ and WOZ are read-only.
 So are a ZipCode set, of which any part may be named, and a CP/M disk of the C64
 or C128, whose files are in the folder _cpm_.
 
@@ -180,6 +180,10 @@ Each folder of a disk has this one too. It is not listed.
 :  the whole disk as a plain sector image, with error bytes if it has any
 |  sectors/T/S
 :  each block; writable
+|  tracks/T
+:  of a raw image, each track's bytes; a half track is named as 18.5
+|  headers
+:  of a raw image, each sector header with its ID
 |  deleted/
 :  scratched files that are intact; move one out to restore it
 |  archives/

@@ -3,10 +3,11 @@
 
 #include "cbmfs/volume.h"
 
-/* Fill in the first two members, and zero the rest. */
+/* Fill in the first three members, and zero the rest. */
 struct conversion {
-    const char *model; /* as for mkfs */
-    bool error_bytes;  /* give the image error bytes even if it would have none */
+    const char *model;  /* as for mkfs */
+    bool error_bytes;   /* give the image error bytes even if it would have none */
+    unsigned gcr_sides; /* 1 for a G64 and 2 for a G71, in place of a sector image */
 
     struct bytes image;
     struct bytes losses; /* what the image lacks, in words: a line for each thing */

@@ -61,6 +61,9 @@ int image_check_reads(const struct image *image);
 /* Whether the sectors were decoded from raw tracks or ZipCode, and so always have error bytes. */
 bool image_is_raw(const struct image *image);
 
+/* Those tracks, for tracks.h; NULL if there are none. Valid until image_reload(). */
+const struct raw_tracks *image_tracks(const struct image *image);
+
 /* Whether the file is a D81 that has the two sides of each track exchanged. The contents have not.
  */
 bool image_is_swapped(const struct image *image);

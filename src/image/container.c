@@ -3,6 +3,7 @@
 #include "cbmfs/failure.h"
 
 #include <assert.h>
+#include <stdlib.h>
 
 static const char RAW_TRACKS[] =
     "it is an image of raw tracks; copy its files to a D64, D71 or DSK to edit";
@@ -19,6 +20,8 @@ static const struct container CONTAINERS[] = {
     {.matches = x64_matches, .decode = x64_decode},
     {.matches = two_mg_matches, .decode = two_mg_decode},
     {.matches = g64_matches, .decode = g64_decode, .read_only = RAW_TRACKS},
+    {.matches = nbz_matches, .decode = nbz_decode, .read_only = RAW_TRACKS},
+    {.matches = nibtools_matches, .decode = nibtools_decode, .read_only = RAW_TRACKS},
     {.matches = woz_matches, .decode = woz_decode, .read_only = RAW_TRACKS},
     {.matches = swapped_sides_matches, .decode = swapped_sides_decode, .read_only = SWAPPED},
     {.matches = nib_matches, .decode = nib_decode, .read_only = RAW_TRACKS},
@@ -44,7 +47,8 @@ static int take_off(const struct container *container, struct decoded_file *file
     inner->size = inner->bytes.size;
     assert(inner->read_only || (container->encode && !file->packer)); /* a commit encodes once */
     if (file->packer) {
-        bytes_free(&outer.bytes);
+        bytes_free(&file->unpacked);
+        file->unpacked = outer.bytes;
     } else {
         file->packer = container;
         file->packed = outer.bytes;
@@ -71,6 +75,9 @@ void decoded_file_free(struct decoded_file *file)
 {
     bytes_free(&file->payload.bytes);
     bytes_free(&file->payload.unreadable);
+    free(file->payload.tracks);
+    file->payload.tracks = NULL;
     bytes_free(&file->packed);
+    bytes_free(&file->unpacked);
     bytes_free(&file->index);
 }

@@ -12,10 +12,11 @@ struct payload {
     struct bytes bytes;
     size_t offset, size; /* the part of `bytes` that counts */
     enum image_hint hint;
-    bool raw;                /* it was decoded from raw tracks */
-    bool swapped;            /* it is a D81 whose sides had to be exchanged */
-    const char *read_only;   /* why it cannot be written; NULL if it can */
-    struct bytes unreadable; /* a byte for each sector, 1 if it gave no good data; or empty */
+    bool raw;                  /* it was decoded from raw tracks */
+    bool swapped;              /* it is a D81 whose sides had to be exchanged */
+    const char *read_only;     /* why it cannot be written; NULL if it can */
+    struct bytes unreadable;   /* a byte for each sector, 1 if it gave no good data; or empty */
+    struct raw_tracks *tracks; /* if it was decoded from them; they point into the container */
 };
 
 /* Whether `file` is a container of this kind, be it whole or damaged. */
@@ -46,6 +47,8 @@ container_matcher macbinary_matches, swapped_sides_matches;
 container_decoder macbinary_decode, swapped_sides_decode;
 container_matcher x64_matches, two_mg_matches, g64_matches, woz_matches, nib_matches;
 container_decoder gzip_decode, x64_decode, two_mg_decode, g64_decode, woz_decode, nib_decode;
+container_matcher nbz_matches, nibtools_matches;
+container_decoder nbz_decode, nibtools_decode;
 container_encoder gzip_encode;
 
 /* A host file with its containers taken off. */
@@ -53,6 +56,7 @@ struct decoded_file {
     struct payload payload;         /* of the innermost container; the file itself if it has none */
     const struct container *packer; /* the outermost that made new bytes; NULL if none did */
     struct bytes packed;            /* the host file, if there is a packer */
+    struct bytes unpacked;          /* the innermost container, if it had to be unpacked */
     struct bytes index;             /* see container_encoder */
 };
 

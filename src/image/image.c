@@ -170,6 +170,11 @@ bool image_is_raw(const struct image *image)
     return image->loaded.file.payload.raw;
 }
 
+const struct raw_tracks *image_tracks(const struct image *image)
+{
+    return image->loaded.file.payload.tracks;
+}
+
 bool image_is_swapped(const struct image *image)
 {
     return image->loaded.file.payload.swapped;

@@ -22,6 +22,7 @@ sources += files(
   'dot_cbmfs/sectors.c',
   'dot_cbmfs/slots.c',
   'dot_cbmfs/snapshot.c',
+  'dot_cbmfs/tracks.c',
   'files/editors.c',
   'files/file.c',
   'files/folder.c',

@@ -2,6 +2,7 @@
  */
 #include "cbmfs/convert.h"
 
+#include "convert_gcr.h"
 #include "copy.h"
 
 #include "cbmfs/sector.h"
@@ -101,6 +102,8 @@ static int copy_files(struct volume *source, struct volume *target, struct conve
     if (result < 0)
         return fail(ENOSPC, "it does not fit on a %s: %s", target->format, last_failure()->text);
     note_lost_blocks(source, conversion);
+    if (conversion->gcr_sides > 0)
+        return convert_to_gcr(target, conversion);
     return volume_ready(target)->blocks->read_image(target, NULL, conversion->error_bytes,
                                                     &conversion->image);
 }
@@ -134,6 +137,9 @@ static int convert(struct volume *source, struct volume *target, struct conversi
                     source->format, target->format);
     if (conversion->error_bytes && !marks_errors)
         return fail(EINVAL, "the image of a %s cannot have error bytes", target->format);
+    if (conversion->gcr_sides > 0 && conversion->gcr_sides != gcr_sides_of(target))
+        return fail(EINVAL, "a %s cannot be made as a %s", target->format,
+                    conversion->gcr_sides == 1 ? "G64" : "G71");
     /* The sectors cannot be read as those of another drive's disk. */
     if (!blocks || blocks->read_image(source, conversion->model, conversion->error_bytes,
                                       &conversion->image) < 0) {
@@ -143,6 +149,8 @@ static int convert(struct volume *source, struct volume *target, struct conversi
         volume_close(inside);
         return result;
     }
+    if (conversion->gcr_sides > 0)
+        return convert_to_gcr(source, conversion);
     if (!marks_errors)
         note_bad_blocks(take_census(source).bad, "such an image has no error bytes", conversion);
     note_unclear_order(conversion);

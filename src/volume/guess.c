@@ -66,6 +66,12 @@ static bool may_be_plain_image(uint64_t size, struct span start)
     return fits_a_format(size, start) || (size > SECTOR_SIZE && has_header(start));
 }
 
+/* An NBZ may be smaller than any disk. */
+static bool is_small_container(uint64_t size, struct span start)
+{
+    return size > SECTOR_SIZE && size < SMALLEST_IMAGE && has_header(start);
+}
+
 /* An upper bound on the size of `size` bytes once they are gzipped. */
 static size_t packed_room(size_t size)
 {
@@ -122,6 +128,7 @@ bool may_be_image(struct sampled *file)
         may = may_hold_image(file);
     else if (may)
         may = (is_image_size(file->size) && may_be_plain_image(file->size, span_of(&start))) ||
+              is_small_container(file->size, span_of(&start)) ||
               (file->archives && may_be_archive(span_of(&start)));
     bytes_free(&start);
     return may;
@@ -214,7 +221,7 @@ static bool has_suffix(const char *path, const char *const *patterns, size_t cou
 bool is_named_as_image(const char *path)
 {
     static const char *const PATTERNS[] = {"[dg][0-9][0-9]", "d[124]m", "dnp", "dhd", "x64", "dsk",
-                                           "[dp]o",          "2mg",     "nib", "woz"};
+                                           "[dp]o",          "2mg",     "nib", "nbz", "woz"};
     return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
 }
 
@@ -229,7 +236,7 @@ bool is_named_as_known(const char *path)
     /* clang-format off */
     static const char *const PATTERNS[] = {
         "[ptz]64", "tap", "crt", "tcrt", "[psur]0[0-9]", "lnx", "lbr", "ar[ck]", "sda", "sfx",
-        "nbz", "scp", "hfe", "ipf", "fdi", "a2r", "moof",
+        "scp", "hfe", "ipf", "fdi", "a2r", "moof",
         "s[dh]k", "b[nqx]y", "bs[ceq]", "sea", "acu", "hdv", "dc42", "dc", "sit", "hqx",
         "7z", "rar", "lha", "lzh", "tar", "tgz", "xz", "bz2", "zst", "adf", "dms", "atr", "iso"};
     /* clang-format on */

@@ -165,8 +165,6 @@ static const struct {
     {"a tapecart image (TCRT)", EMULATOR, .marks = {AT(0, "tapecartImage")}},
     {"a SID tune", "play it with a SID player", .marks = {AT(0, "?SID\0")}},
     {"a VICE snapshot", EMULATOR, .marks = {AT(0, "VICE Snapshot File")}},
-    {"a Commodore NIB dump", "convert it to G64 with nibconv", .marks = {AT(0, "MNIB-1541")}},
-    {"a packed Commodore NIB dump (NBZ)", "convert it to G64 with nibconv", .marks = {AT(1, "MNIB-1541")}},
     {"a P64 flux image", "convert it to G64 with micro64disktool", .marks = {AT(0, "P64-15")}},
     {"a G81 image of raw tracks", EMULATOR, .marks = {AT(0, "MFM-1581")}},
     {"a GEOS file in Convert format (CVT)", ONE_FILE, .marks = {AT(46, "GEOS file")}},

@@ -1,6 +1,7 @@
 sources += files(
   'check_files.c',
   'convert.c',
+  'convert_gcr.c',
   'copy.c',
   'error_bytes.c',
   'formats.c',

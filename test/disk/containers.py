@@ -1,5 +1,6 @@
 """Wraps plain sector images in containers, sharing no code with cbmfs."""
 
+import re
 import struct
 from functools import reduce
 from operator import xor
@@ -21,22 +22,47 @@ def x64(d64):
     return b"C\x15\x41\x64\1\2\0\x23".ljust(64, b"\0") + d64
 
 
-def g71(d71):
+def gcr(data):
+    bits = "".join(f"{GCR[byte >> 4]:05b}{GCR[byte & 15]:05b}" for byte in data)
+    return int(bits, 2).to_bytes(len(bits) // 8, "big")
+
+
+def gcr_tracks(sectors, sides):
     def field(data):
-        bits = "".join(f"{GCR[byte >> 4]:05b}{GCR[byte & 15]:05b}" for byte in data)
-        return b"\xff" * 5 + int(bits, 2).to_bytes(len(bits) // 8, "big") + b"\x55" * 9
+        return b"\xff" * 5 + gcr(data) + b"\x55" * 9
 
     def sector(track, number, data):
         header = [8, number ^ track, number, track, 48, 48, 15, 15]
         return field(header) + field([7, *data, reduce(xor, data), 0, 0])
 
-    blocks = (block for (block,) in struct.iter_unpack("256s", d71))
+    blocks = (block for (block,) in struct.iter_unpack("256s", sectors))
+    for index in range(35 * sides):
+        yield b"".join(sector(index + 1, number, next(blocks)) for number in range(zone(index % 35 + 1)))
+
+
+def g71(d71):
     file = bytearray(b"GCR-1571\0\xa8\xf8\x1e" + bytes(168 * 8))
-    for side, track in ((side, track) for side in (0, 1) for track in range(1, 36)):
-        struct.pack_into("<I", file, 12 + 8 * (42 * side + track - 1), len(file))
-        bits = b"".join(sector(35 * side + track, number, next(blocks)) for number in range(zone(track)))
+    for index, bits in enumerate(gcr_tracks(d71, 2)):
+        struct.pack_into("<I", file, 12 + 8 * (index + index // 35 * 7), len(file))
         file += struct.pack("<H", len(bits)) + bits
     return file
+
+
+def nibtools(d64):
+    """Each dump starts after the first sync."""
+    table = b"".join(bytes([2 * track, 0]) for track in range(1, 36))
+    dumps = ((2 * bits)[5:5 + 0x2000] for bits in gcr_tracks(d64, 1))
+    return (b"MNIB-1541-RAW\3\0\0" + table).ljust(256, b"\0") + b"".join(dumps)
+
+
+def nbz(d64):
+    """It packs only what repeats every five bytes, as blank sectors do."""
+
+    def repeat(match):
+        length = len(match[2])
+        return match[1] + bytes([5, 0x80 | length >> 7, length & 0x7F, 5])
+
+    return b"\5" + re.sub(b"([^\5]{5})(\\1+)", repeat, nibtools(d64).replace(b"\5", b"\5\0"))
 
 
 def sectors_of(dsk, track):

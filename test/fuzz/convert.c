@@ -44,7 +44,9 @@ static void compare(struct volume *source, struct span image)
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
 {
     struct span input = {data, size};
-    struct conversion conversion = {.model = MODELS[take_byte(&input) % COUNT_OF(MODELS)]};
+    const uint8_t choice = take_byte(&input);
+    struct conversion conversion = {.model = MODELS[choice % COUNT_OF(MODELS)]};
+    conversion.gcr_sides = choice / COUNT_OF(MODELS) % 4 == 1;
     struct volume *source = take_damaged(&input);
     if (!source)
         return 0;

@@ -1,4 +1,5 @@
 /* Decodes raw track images: the first byte picks a sound one, and the rest damages it. */
+#include "cbmfs/tracks.h"
 #include "../unit/image/track_writer.h"
 #include "image/container.h"
 #include "patches.h"
@@ -15,7 +16,8 @@ static struct span sound_image(size_t choice)
     static struct bytes images[STARTS];
     static struct raw_disk disk;
     if (images[choice].size == 0) {
-        disk = (struct raw_disk){choice % KINDS, 36, choice < KINDS ? 16 : 13, .rotation = 77};
+        disk = (struct raw_disk){choice % KINDS,  36,           choice < KINDS ? 16 : 13,
+                                 .rotation = 186, .turn = 8150, .marker = 5};
         for (unsigned track = 0; track < disk.tracks; track++)
             if (track != 17 && (track != 35 || choice < KINDS))
                 disk.faults[first_sector(&disk, track)] = FAULT_NO_TRACK;
@@ -28,6 +30,9 @@ static struct span sound_image(size_t choice)
 static void check(const struct payload *disk)
 {
     const size_t size = disk->bytes.size, unit = SECTOR_SIZE + 1, sectors = size / unit;
+    struct bytes report = {0};
+    raw_tracks_report(disk->tracks, &report);
+    bytes_free(&report);
     if (disk->hint == HINT_COMMODORE) {
         assert(size % unit == 0 && sectors >= 683);
         assert(sectors == 1366 || (sectors <= 802 && (sectors - 683) % 17 == 0));
@@ -49,7 +54,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     /* With no room to spare, so that the sanitizer sees any read past the end. */
     file = (struct bytes){reallocate(file.data, file.size, 1), file.size, file.size};
     struct decoded_file decoded;
-    if (decode_file(&file, &decoded) == 0 && decoded.packer && decoded.packer->read_only)
+    if (decode_file(&file, &decoded) == 0 && decoded.payload.tracks)
         check(&decoded.payload);
     decoded_file_free(&decoded);
     return 0;

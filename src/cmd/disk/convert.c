@@ -13,8 +13,7 @@ enum { ERROR_BYTES_OPTION = 256 };
 
 static int check_makeable(const char *path)
 {
-    static const char *const containers[] = {"2mg", "g64", "g71", "nb2",
-                                             "nib", "woz", "x64", "zip"};
+    static const char *const containers[] = {"2mg", "nb2", "nbz", "nib", "woz", "x64", "zip"};
     char *extension = new_image_extension(path);
     int result = 0;
     for (size_t i = 0; i < COUNT_OF(containers); i++)
@@ -25,6 +24,22 @@ static int check_makeable(const char *path)
                      extension);
     free(extension);
     return result;
+}
+
+static unsigned gcr_sides_named(const char *name)
+{
+    return strcasecmp(name, "g64") == 0 ? 1 : strcasecmp(name, "g71") == 0 ? 2 : 0;
+}
+
+/* G64 and G71 name both a container and a drive. With another model, the extension gives the first.
+ */
+static char *choose_model(const char *path, const char *given, unsigned *gcr_sides)
+{
+    char *extension = new_image_extension(path);
+    const unsigned named = gcr_sides_named(given ? given : extension);
+    *gcr_sides = named > 0 ? named : gcr_sides_named(extension);
+    free(extension);
+    return new_image_model(path, named == 0 ? given : named == 1 ? "d64" : "d71");
 }
 
 /* Makes the new image in memory. */
@@ -71,7 +86,7 @@ static int run(int argc, char **argv)
         usage_error("give one source and one target");
     const char *source = argv[optind], *target = argv[optind + 1];
     char *model = check_result(target, check_makeable(target))
-                      ? new_image_model(target, conversion.model)
+                      ? choose_model(target, conversion.model, &conversion.gcr_sides)
                       : NULL;
     conversion.model = model;
     const bool written =
@@ -90,6 +105,7 @@ const struct command convert_command = {
     .operands = "[-t MODEL] [--error-bytes] [-f] SOURCE TARGET",
     .summary = "copy a disk to another container or drive",
     .help = "Copy a disk to a new image: by sectors for the same drive, and otherwise by files.\n"
+            "In a G64 or G71, bad blocks get the faults that cause their errors.\n"
             "It says what it cannot carry. If that is a file, the status is 1.\n"
             "\n"
             "  -t, --model=MODEL      the drive or format; by default, the extension of TARGET\n"

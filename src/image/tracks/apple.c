@@ -2,6 +2,7 @@
 
 #include "cbmfs/failure.h"
 
+#include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
 
@@ -137,12 +138,17 @@ static uint8_t odd_even(const uint8_t *at)
     return (uint8_t)((at[0] << 1 | 1) & at[1]);
 }
 
+static bool has_sound_address(const uint8_t *field)
+{
+    return odd_even(field + CHECKSUM) ==
+           (odd_even(field + VOLUME) ^ odd_even(field + TRACK) ^ odd_even(field + SECTOR));
+}
+
 static bool is_address(const struct encoding *encoding, const uint8_t *field, unsigned track)
 {
-    const uint8_t sector = odd_even(field + SECTOR);
-    return field[PROLOGUE_SIZE - 1] == encoding->address_mark && sector < encoding->sectors &&
-           odd_even(field + TRACK) == track &&
-           odd_even(field + CHECKSUM) == (odd_even(field + VOLUME) ^ track ^ sector);
+    return field[PROLOGUE_SIZE - 1] == encoding->address_mark &&
+           odd_even(field + SECTOR) < encoding->sectors && odd_even(field + TRACK) == track &&
+           has_sound_address(field);
 }
 
 /* Tells a sector that was never written from one whose data has lost its prologue. */
@@ -221,14 +227,56 @@ static void finish(struct reading *reading, struct payload *out)
     out->hint = HINT_APPLE_DOS_ORDER;
 }
 
-int apple_tracks_decode(nibble_reader *read, const void *context, const char *kind,
-                        struct payload *out)
+/* Replaces `out` with the nibbles of two turns, so that every sector is whole. */
+static void read_two_turns(const struct raw_track *track, struct bytes *out)
+{
+    bytes_resize(out, 0);
+    if (track->bits.count > 0)
+        track->read_nibbles(track->bits, out);
+    const size_t turn = out->size;
+    bytes_resize(out, 2 * turn);
+    memcpy(out->data + turn, out->data, turn);
+}
+
+static struct listed_header describe(const struct encoding *encoding, struct span field)
+{
+    static const char *const words[STATES] = {[NO_DATA] = "no data field",
+                                              [BLANK] = "never written",
+                                              [CORRUPT] = "wrong data checksum",
+                                              [ODD_EPILOGUE] = "wrong data epilogue",
+                                              [SOUND] = "ok"};
+    uint8_t data[SECTOR_SIZE];
+    struct listed_header header = {odd_even(field.data + TRACK), odd_even(field.data + SECTOR),
+                                   .result = "wrong address checksum"};
+    snprintf(header.id, sizeof header.id, "%u", odd_even(field.data + VOLUME));
+    if (has_sound_address(field.data))
+        header.result = words[read_data(encoding, after(field, ADDRESS_SIZE), data)];
+    return header;
+}
+
+static size_t list_headers(const struct raw_tracks *tracks, unsigned place,
+                           struct listed_header out[MOST_LISTED_HEADERS])
+{
+    size_t count = 0;
+    struct bytes nibbles = {0};
+    read_two_turns(&tracks->at[place], &nibbles);
+    for (struct span field = next_field(span_of(&nibbles));
+         field.size > MAX(nibbles.size / 2, (size_t)ADDRESS_SIZE) && count < MOST_LISTED_HEADERS;
+         field = next_field(after(field, 1)))
+        for (size_t i = 0; i < COUNT_OF(encodings); i++)
+            if (field.data[PROLOGUE_SIZE - 1] == encodings[i].address_mark)
+                out[count++] = describe(&encodings[i], field);
+    bytes_free(&nibbles);
+    return count;
+}
+
+int apple_tracks_decode(const char *kind, struct payload *out)
 {
     struct reading sixteen = {.encoding = &encodings[0]}, thirteen = {.encoding = &encodings[1]};
     struct bytes nibbles = {0};
+    out->tracks->list_headers = list_headers;
     for (unsigned track = 0; track < APPLE_MOST_TRACKS; track++) {
-        bytes_resize(&nibbles, 0);
-        read(context, track, &nibbles);
+        read_two_turns(&out->tracks->at[(size_t)track * QUARTERS], &nibbles);
         read_track(&sixteen, track, span_of(&nibbles));
         read_track(&thirteen, track, span_of(&nibbles));
     }

@@ -2,16 +2,13 @@
 #pragma once
 
 #include "image/container.h"
+#include "table.h"
 
 enum { APPLE_LEAST_TRACKS = 35, APPLE_MOST_TRACKS = 40 };
 enum { NIBBLE_BIT = 0x80 }; /* every nibble on a disk has this bit set */
 
-/* Appends the nibbles of a track, if there is one: two turns, so that every sector is whole. */
-typedef void nibble_reader(const void *context, unsigned track, struct bytes *out);
-
 /*
- * Tells 13 sectors from 16, and gives the sectors in DOS order. If none is found, it fails with
- * EMEDIUMTYPE, and the message calls the file a `kind` image.
+ * Decodes `out->tracks`. Tells 13 sectors from 16, and gives the sectors in DOS order. If none is
+ * found, it fails with EMEDIUMTYPE, and the message calls the file a `kind` image.
  */
-int apple_tracks_decode(nibble_reader *read, const void *context, const char *kind,
-                        struct payload *out);
+int apple_tracks_decode(const char *kind, struct payload *out);

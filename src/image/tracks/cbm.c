@@ -1,26 +1,55 @@
+/* Finds the sectors of a Commodore disk on its tracks. */
 #include "cbm.h"
 
+#include "cbmfs/failure.h"
 #include "cbmfs/image.h"
 
+#include <stdio.h>
 #include <string.h>
+#include <sys/param.h>
 
-enum { SYNC_BITS = 10, HEADER_MARK = 0x08, DATA_MARK = 0x07 };
-enum { MARK, CHECKSUM, SECTOR, TRACK, ID_LOW, ID_HIGH, HEADER_SIZE };
+enum { SYNC_BITS = 10, BYTE_BITS = 10, HEADER_MARK_BITS = 0x149, ANY_ID = -1 };
 
-/* A track may hold a sector more than once. Only so many are tried, to bound the work. */
-enum { MOST_COPIES = 4 };
+/* A header after its mark. The ID is in the reverse of the label's order. */
+enum { CHECKSUM, SECTOR, TRACK, ID, FILL = ID + 2, HEADER_SIZE = FILL + 2 };
+
+enum {
+    MOST_COPIES = 4,        /* of one sector that are tried, to bound the work */
+    LONGEST_GAP = 8 * 64,   /* bits from a header to data that has no sync */
+    LEAST_OVERLAP = 8 * 16, /* bits that both ends of a dump must share to be joined */
+};
+
+/* No job code: a dump ends before the sector does. */
+enum { CUT_OFF = JOB_WRONG_ID + 1 };
+
+/* `rank` is how far a read got. Of several copies of a sector, the furthest counts. */
+static const struct {
+    uint8_t rank;
+    const char *words;
+} results[] = {
+    [JOB_NO_SYNC] = {1, "21, no sync"},
+    [JOB_NO_HEADER] = {2, "20, wrong header mark"},
+    [JOB_HEADER_CHECKSUM] = {3, "27, wrong header checksum"},
+    [JOB_WRONG_ID] = {4, "29, wrong ID"},
+    [CUT_OFF] = {5, "the dump ends"},
+    [JOB_NO_DATA] = {6, "22, no data block"},
+    [JOB_BAD_GCR] = {7, "24, data that is not GCR"},
+    [JOB_DATA_CHECKSUM] = {8, "23, wrong data checksum"},
+    [JOB_OK] = {9, "ok"},
+};
 
 struct header {
-    uint8_t sector;
+    uint8_t track, sector;
     int id;
-    bool sound;
+    uint8_t code; /* JOB_OK, or its own fault */
     struct track_bits end;
 };
 
-/* A walk over the headers that start within one turn. */
+/* A walk over the headers of one turn, or of a whole dump. */
 struct walk {
-    const struct gcr_track *track;
+    const struct raw_track *track;
     struct track_bits bits;
+    uint32_t recent; /* the last bits that passed */
     size_t limit;
     bool synced;
 };
@@ -47,14 +76,6 @@ static bool read_bytes(struct track_bits *bits, uint8_t *out, size_t count)
     return valid;
 }
 
-static uint8_t checksum(const uint8_t *data, size_t count)
-{
-    uint8_t sum = 0;
-    for (size_t i = 0; i < count; i++)
-        sum ^= data[i];
-    return sum;
-}
-
 /* Stops before the 0 that ends the next sync, which is the first bit of a block. */
 static bool pass_sync(struct track_bits *bits, size_t limit)
 {
@@ -70,94 +91,252 @@ static bool pass_sync(struct track_bits *bits, size_t limit)
     return false;
 }
 
-/* The walk covers a little over one turn, for a sync that lies across the end of the track. */
-static struct walk start_walk(const struct gcr_track *track)
+/* Whether reading has gone past the end of a track that is no loop. */
+static bool ran_out(const struct raw_track *track, struct track_bits bits)
 {
-    const size_t count = track->bits.count;
-    return (struct walk){track, track->bits, count > 0 ? count + SYNC_BITS : 0, false};
+    return track->shape != TRACK_LOOP && bits.passed > bits.count;
 }
 
+/* On a loop, the walk starts a little early, for a sync that lies across the end. */
+static struct walk start_walk(const struct raw_track *track)
+{
+    struct walk walk = {track, track->bits, .limit = track->bits.count};
+    if (track->shape != TRACK_LOOP) {
+        walk.recent = (1U << SYNC_BITS) - 1;
+    } else if (walk.limit >= SYNC_BITS + BYTE_BITS) {
+        walk.bits.at = walk.limit - SYNC_BITS;
+        walk.recent = track_bits_read(&walk.bits, SYNC_BITS);
+        walk.recent = walk.recent << (BYTE_BITS - 1) | track_bits_read(&walk.bits, BYTE_BITS - 1);
+        walk.limit += walk.bits.passed;
+    }
+    return walk;
+}
+
+/*
+ * A drive finds only headers that have both a sync and the mark. One that lacks either is still
+ * given here if all else in it is right, as it tells the error and leads to the data.
+ */
 static bool next_header(struct walk *walk, struct header *out)
 {
-    while (pass_sync(&walk->bits, walk->limit)) {
-        walk->synced = true;
+    while (walk->bits.passed < walk->limit) {
+        walk->recent = walk->recent << 1 | track_bit(&walk->bits);
+        const bool marked = walk->recent % (1U << BYTE_BITS) == HEADER_MARK_BITS;
+        const bool synced =
+            (walk->recent >> (BYTE_BITS - 1)) % (2U << SYNC_BITS) == (2U << SYNC_BITS) - 2;
+        if (!marked && !synced)
+            continue;
+        walk->synced |=
+            synced && (walk->track->shape == TRACK_LOOP || walk->bits.passed > BYTE_BITS);
         uint8_t bytes[HEADER_SIZE];
         struct track_bits bits = walk->bits;
-        const bool valid = read_bytes(&bits, bytes, HEADER_SIZE);
-        if (bytes[MARK] != HEADER_MARK || bytes[TRACK] != walk->track->number ||
-            bytes[SECTOR] >= walk->track->sectors)
-            continue;
-        const bool sound = valid && checksum(bytes + CHECKSUM, HEADER_SIZE - CHECKSUM) == 0;
-        *out = (struct header){bytes[SECTOR], get16(bytes + ID_LOW), sound, bits};
-        return true;
+        const bool sound = read_bytes(&bits, bytes, FILL) && gcr_checksum(bytes, FILL) == 0;
+        *out = (struct header){bytes[TRACK], bytes[SECTOR], get16(bytes + ID), .end = bits};
+        if (ran_out(walk->track, bits))
+            return false;
+        if (marked && synced) {
+            out->code = sound ? JOB_OK : JOB_HEADER_CHECKSUM;
+            return true;
+        }
+        out->code = synced ? JOB_NO_HEADER : JOB_NO_SYNC;
+        if (sound && out->track > 0 && out->sector < GCR_MOST_SECTORS &&
+            read_bytes(&bits, bytes + FILL, 2) && bytes[FILL] == GCR_HEADER_FILL &&
+            bytes[FILL + 1] == GCR_HEADER_FILL)
+            return true;
     }
     return false;
 }
 
-int gcr_track_id(const struct gcr_track *track)
+/* Reads the block that starts here as data. `data` is left alone if there is none. */
+static uint8_t read_block(const struct raw_track *track, struct track_bits bits,
+                          uint8_t data[SECTOR_SIZE])
 {
-    int id = GCR_ANY_ID;
-    struct walk walk = start_walk(track);
-    for (struct header header; next_header(&walk, &header);) {
-        if (header.sound && header.sector == 0)
-            return header.id;
-        if (header.sound && id == GCR_ANY_ID)
-            id = header.id;
-    }
-    return id;
-}
-
-/* The drive takes whatever follows the next sync for the data block. */
-static enum job_code read_data(struct track_bits bits, uint8_t data[SECTOR_SIZE])
-{
-    uint8_t mark = HEADER_MARK, sum = 0;
-    if (pass_sync(&bits, bits.passed + bits.count))
-        read_byte(&bits, &mark);
-    if (mark == HEADER_MARK)
+    uint8_t mark, block[SECTOR_SIZE + 1];
+    read_byte(&bits, &mark);
+    if (mark == GCR_HEADER_MARK && !ran_out(track, bits))
         return JOB_NO_DATA;
-    const bool valid = read_bytes(&bits, data, SECTOR_SIZE) && read_byte(&bits, &sum);
-    if (mark != DATA_MARK)
+    const bool valid = read_bytes(&bits, block, sizeof block);
+    if (ran_out(track, bits))
+        return CUT_OFF;
+    memcpy(data, block, SECTOR_SIZE);
+    if (mark != GCR_DATA_MARK)
         return JOB_NO_DATA;
     if (!valid)
         return JOB_BAD_GCR;
-    return checksum(data, SECTOR_SIZE) == sum ? JOB_OK : JOB_DATA_CHECKSUM;
+    return gcr_checksum(block, sizeof block) == 0 ? JOB_OK : JOB_DATA_CHECKSUM;
 }
 
-static enum job_code read_sector(const struct header *header, int id, uint8_t data[SECTOR_SIZE])
+/* With no sync to show where the data starts, only a sound block is believed. */
+static void find_block(const struct raw_track *track, struct track_bits bits,
+                       uint8_t data[SECTOR_SIZE])
 {
-    const enum job_code code = read_data(header->end, data);
-    if (!header->sound)
-        return JOB_HEADER_CHECKSUM;
-    return id != GCR_ANY_ID && header->id != id ? JOB_WRONG_ID : code;
+    for (size_t gap = 0; gap < LONGEST_GAP; gap++, track_bit(&bits)) {
+        uint8_t mark, block[SECTOR_SIZE];
+        struct track_bits ahead = bits;
+        read_byte(&ahead, &mark);
+        if (mark == GCR_DATA_MARK && read_block(track, bits, block) == JOB_OK) {
+            memcpy(data, block, SECTOR_SIZE);
+            return;
+        }
+    }
 }
 
-/* How far a read got, by job code. Of several copies of a sector, the furthest counts. */
-static const uint8_t progress[] = {
-    [JOB_HEADER_CHECKSUM] = 1, [JOB_WRONG_ID] = 2,      [JOB_NO_DATA] = 3,
-    [JOB_BAD_GCR] = 4,         [JOB_DATA_CHECKSUM] = 5, [JOB_OK] = 6,
-};
+/* Whether a dump starts with the bits from `end` to its end. If so, `end` moves to that start. */
+static bool join_ends(struct track_bits *end)
+{
+    struct track_bits start = {end->data, end->count, 0, 0}, rest = *end;
+    for (struct track_bits ahead = start; ahead.passed < ahead.count && track_bit(&ahead);)
+        start = ahead; /* what is left of a sync */
+    if (rest.passed + LEAST_OVERLAP > rest.count)
+        return false;
+    for (struct track_bits ahead = start; rest.passed < rest.count;)
+        if (track_bit(&rest) != track_bit(&ahead))
+            return false;
+    *end = start;
+    return true;
+}
 
-bool gcr_track_read(const struct gcr_track *track, int id, struct bytes *data, struct bytes *codes)
+/*
+ * The drive takes whatever follows the next sync for the data block. If a dump ends in that block,
+ * and has not passed this header before, it must have started in between: its first block is the
+ * same one. If it has passed the header, its first block is another, however alike they begin.
+ */
+static uint8_t read_data(const struct raw_track *track, struct track_bits bits, bool is_first_copy,
+                         uint8_t data[SECTOR_SIZE])
+{
+    const bool is_loop = track->shape == TRACK_LOOP;
+    if (!pass_sync(&bits, is_loop ? bits.passed + bits.count : bits.count))
+        return is_loop ? JOB_NO_DATA : CUT_OFF;
+    const uint8_t code = read_block(track, bits, data);
+    if (code == CUT_OFF && track->shape == TRACK_DUMP && is_first_copy && join_ends(&bits))
+        return read_block(track, bits, data);
+    return code;
+}
+
+static uint8_t read_sector(const struct raw_track *track, const struct header *header, int id,
+                           bool is_first_copy, uint8_t data[SECTOR_SIZE])
+{
+    if (header->code == JOB_NO_SYNC) {
+        find_block(track, header->end, data);
+        return JOB_NO_SYNC;
+    }
+    const uint8_t code = read_data(track, header->end, is_first_copy, data);
+    if (header->code != JOB_OK)
+        return header->code;
+    return id != ANY_ID && header->id != id ? JOB_WRONG_ID : code;
+}
+
+static const struct raw_track *whole_track(const struct raw_tracks *tracks, unsigned number)
+{
+    return &tracks->at[(size_t)number * QUARTERS];
+}
+
+/* Appends each sector to `data` and its job code to `codes`. Returns whether it found a header. */
+static bool read_track(const struct raw_tracks *tracks, unsigned number, unsigned sectors,
+                       struct bytes *data, struct bytes *codes)
 {
     uint8_t best[GCR_MOST_SECTORS] = {0};
-    unsigned copies[GCR_MOST_SECTORS] = {0};
+    unsigned copies[GCR_MOST_SECTORS][2] = {0}; /* those without a sync may be a file's bytes */
     const size_t start = data->size;
-    bytes_resize(data, start + (size_t)track->sectors * SECTOR_SIZE);
+    bytes_resize(data, start + (size_t)sectors * SECTOR_SIZE);
 
     bool found = false;
-    struct walk walk = start_walk(track);
-    for (struct header header; next_header(&walk, &header); found = true) {
-        if (++copies[header.sector] > MOST_COPIES)
+    struct walk walk = start_walk(whole_track(tracks, number));
+    for (struct header header; next_header(&walk, &header);) {
+        if (header.track != number || header.sector >= sectors)
+            continue;
+        found = true;
+        const unsigned copy = copies[header.sector][header.code == JOB_NO_SYNC]++;
+        if (copy >= MOST_COPIES)
             continue;
         uint8_t sector[SECTOR_SIZE] = {0};
-        const uint8_t code = (uint8_t)read_sector(&header, id, sector);
-        if (progress[code] > progress[best[header.sector]]) {
+        const uint8_t code = read_sector(walk.track, &header, tracks->id, copy == 0, sector);
+        if (results[code].rank > results[best[header.sector]].rank) {
             best[header.sector] = code;
             memcpy(data->data + start + (size_t)header.sector * SECTOR_SIZE, sector, SECTOR_SIZE);
         }
     }
     const uint8_t missing = walk.synced ? JOB_NO_HEADER : JOB_NO_SYNC;
-    for (size_t sector = 0; sector < track->sectors; sector++)
-        bytes_put(codes, best[sector] ? best[sector] : missing);
+    for (size_t sector = 0; sector < sectors; sector++)
+        bytes_put(codes, !best[sector]             ? missing
+                         : best[sector] == CUT_OFF ? JOB_NO_DATA
+                                                   : best[sector]);
     return found;
+}
+
+/* The ID of the track's lowest sector that shares it with another, or ANY_ID. */
+static int shared_id(const struct raw_tracks *tracks, unsigned number)
+{
+    int ids[GCR_MOST_SECTORS];
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        ids[i] = ANY_ID;
+    struct walk walk = start_walk(whole_track(tracks, number));
+    for (struct header header; next_header(&walk, &header);)
+        if (header.code == JOB_OK && header.track == number && header.sector < COUNT_OF(ids) &&
+            ids[header.sector] == ANY_ID)
+            ids[header.sector] = header.id;
+    for (size_t i = 0; i < COUNT_OF(ids); i++)
+        for (size_t other = i + 1; other < COUNT_OF(ids); other++)
+            if (ids[i] != ANY_ID && ids[i] == ids[other])
+                return ids[i];
+    return ANY_ID;
+}
+
+static void spell_id(int id, struct listed_header *out)
+{
+    const uint8_t first = (uint8_t)(id >> 8), second = (uint8_t)id;
+    if (MIN(first, second) >= ' ' && MAX(first, second) <= 'Z')
+        snprintf(out->id, sizeof out->id, "$%02X $%02X \"%c%c\"", first, second, first, second);
+    else
+        snprintf(out->id, sizeof out->id, "$%02X $%02X", first, second);
+}
+
+static size_t list_headers(const struct raw_tracks *tracks, unsigned place,
+                           struct listed_header out[MOST_LISTED_HEADERS])
+{
+    size_t count = 0;
+    bool seen[UINT8_MAX + 1] = {0};
+    struct walk walk = start_walk(&tracks->at[place]);
+    for (struct header header; count < MOST_LISTED_HEADERS && next_header(&walk, &header);) {
+        uint8_t data[SECTOR_SIZE];
+        const uint8_t code =
+            read_sector(walk.track, &header, tracks->id, !seen[header.sector], data);
+        seen[header.sector] |= code != JOB_NO_SYNC;
+        out[count] =
+            (struct listed_header){header.track, header.sector, .result = results[code].words};
+        spell_id(header.id, &out[count++]);
+    }
+    return count;
+}
+
+unsigned gcr_disk_read(struct raw_tracks *tracks, bool two_sides, struct bytes *out)
+{
+    const unsigned least = two_sides ? 2 * GCR_SIDE_TRACKS : GCR_SIDE_TRACKS;
+    const unsigned most = two_sides ? least : GCR_MOST_TRACKS;
+    tracks->list_headers = list_headers;
+    tracks->id = shared_id(tracks, GCR_DIRECTORY_TRACK);
+    for (unsigned number = 1; number <= most && tracks->id == ANY_ID; number++)
+        tracks->id = shared_id(tracks, number);
+
+    struct bytes codes = {0};
+    size_t kept = 0;
+    unsigned last = 0;
+    for (unsigned number = 1; number <= most; number++) {
+        const unsigned on_side = two_sides ? (number - 1) % GCR_SIDE_TRACKS + 1 : number;
+        if (read_track(tracks, number, gcr_sectors(on_side), out, &codes))
+            last = number;
+        if (number <= least || number == last)
+            kept = codes.size;
+    }
+    bytes_resize(out, kept * SECTOR_SIZE);
+    bytes_append(out, codes.data, kept);
+    bytes_free(&codes);
+    return last;
+}
+
+int gcr_refuse_unformatted(const char *kind)
+{
+    return fail(EMEDIUMTYPE,
+                "it is a %s with no sector that DOS can find: unformatted, or copy-protected; use "
+                "it in an emulator",
+                kind);
 }

@@ -5,85 +5,64 @@
 
 #include "cbmfs/failure.h"
 
-/* The header. A table follows with an offset for each half track, where its length and bits are. */
-enum { VERSION = 8, HALF_TRACKS = 9, TABLE = 12, OFFSET_SIZE = 4, LENGTH_SIZE = 2 };
-
-enum { SIDE_TRACKS = 35, MOST_TRACKS = 42, DIRECTORY_TRACK = 18 };
-
-/* Where 18/0 says that a 1571 disk has two sides. */
-enum { SIDES_OFFSET = 357 * SECTOR_SIZE + 3, DOUBLE_SIDED = 0x80 };
-
-struct reading {
-    struct span file;
-    int id;
-    struct bytes *data;
-    struct bytes codes;
+/*
+ * The header. A table follows with an offset for each half track, where its length and bits are,
+ * and then one with their bit rates.
+ */
+enum {
+    VERSION = 8,
+    HALF_TRACKS = 9,
+    TRACK_ROOM = 10,
+    TABLE = 12,
+    OFFSET_SIZE = 4,
+    LENGTH_SIZE = 2
 };
 
-static uint8_t zone_sectors(unsigned track)
-{
-    return track < 18 ? 21 : track < 25 ? 19 : track < 31 ? 18 : 17;
-}
+/* Emulators write a track back into its place, so each has this much room. */
+enum { USUAL_TRACK_ROOM = 7928 };
+
+/* In 18/0: that a 1571 disk has two sides, and the label's ID. */
+enum { SIDES = 3, DOUBLE_SIDED = 0x80, LABEL_ID = 162 };
+
+static const char ONE_SIDE[] = "GCR-1541", TWO_SIDES[] = "GCR-1571";
 
 /*
- * On the second side, sector headers number the tracks from 36. In the table, that side starts
- * after 42 tracks if the table is long enough, and else after 35.
+ * The number of the track that is `index` tracks into the table. The second side starts after 42
+ * tracks if the table is long enough, and else after 35. DOS numbers that side from 36, so the
+ * first side's extra tracks come after 70.
  */
-static struct gcr_track find_track(struct span file, unsigned side, unsigned track)
+static unsigned track_number(unsigned index, unsigned half_tracks, bool two_sides)
 {
-    const unsigned stride = file.data[HALF_TRACKS] > 4 * SIDE_TRACKS ? MOST_TRACKS : SIDE_TRACKS;
-    const size_t entry = 2 * ((size_t)side * stride + track - 1);
-    const uint64_t offset =
-        entry < file.data[HALF_TRACKS] ? get32(file.data + TABLE + OFFSET_SIZE * entry) : 0;
-    struct track_bits bits = {0};
-    if (offset != 0 && offset + LENGTH_SIZE <= file.size)
-        bits = track_bits_at(file, offset + LENGTH_SIZE, 8 * (uint64_t)get16(file.data + offset));
-    return (struct gcr_track){bits, (uint8_t)(side * SIDE_TRACKS + track), zone_sectors(track)};
+    const unsigned extra = GCR_MOST_TRACKS - GCR_SIDE_TRACKS, number = index + 1;
+    if (!two_sides || half_tracks <= 4 * GCR_SIDE_TRACKS || number <= GCR_SIDE_TRACKS ||
+        number > GCR_MOST_TRACKS + GCR_SIDE_TRACKS)
+        return number;
+    return number > GCR_MOST_TRACKS ? number - extra : number + GCR_SIDE_TRACKS;
 }
 
-/*
- * Appends these tracks. Returns the disk's sector count up to the last of them that has a sector
- * header, or 0 if none has.
- */
-static size_t read_tracks(struct reading *reading, unsigned side, unsigned first, unsigned last)
+/* Returns the last track that has a header, or 0. */
+static unsigned read_disk(struct span file, bool two_sides, struct payload *out)
 {
-    size_t end = 0;
-    for (unsigned number = first; number <= last; number++) {
-        const struct gcr_track track = find_track(reading->file, side, number);
-        if (gcr_track_read(&track, reading->id, reading->data, &reading->codes))
-            end = reading->codes.size;
+    const unsigned count = file.data[HALF_TRACKS];
+    *out->tracks = (struct raw_tracks){0};
+    for (unsigned entry = 0; entry < count && entry < 4 * GCR_MOST_TRACKS; entry++) {
+        const uint64_t offset = get32(file.data + TABLE + (size_t)OFFSET_SIZE * entry);
+        const unsigned place =
+            track_number(entry / 2, count, two_sides) * QUARTERS + entry % 2 * QUARTERS / 2;
+        if (offset != 0 && offset + LENGTH_SIZE <= file.size)
+            out->tracks->at[place].bits =
+                track_bits_at(file, offset + LENGTH_SIZE, 8 * (uint64_t)get16(file.data + offset));
     }
-    return end;
+    bytes_resize(&out->bytes, 0);
+    return gcr_disk_read(out->tracks, two_sides, &out->bytes);
 }
 
-static void keep_sectors(struct reading *reading, size_t count)
-{
-    bytes_resize(reading->data, count * SECTOR_SIZE);
-    bytes_resize(&reading->codes, count);
-}
-
-/* Adds the second side if the disk has one, and else the tracks past 35 that are formatted. */
-static void read_beyond(struct reading *reading)
-{
-    const size_t side = reading->codes.size;
-    if (reading->file.data[HALF_TRACKS] > 2 * MOST_TRACKS) {
-        if (read_tracks(reading, 1, 1, SIDE_TRACKS) > 0 ||
-            (span_starts_with(reading->file, "GCR-1571") &&
-             reading->data->data[SIDES_OFFSET] == DOUBLE_SIDED))
-            return;
-        keep_sectors(reading, side);
-    }
-    const size_t end = read_tracks(reading, 0, SIDE_TRACKS + 1, MOST_TRACKS);
-    keep_sectors(reading, end > 0 ? end : side);
-}
-
-/* A nibtools dump matches only to be refused with advice. */
 bool g64_matches(struct span file)
 {
-    return span_starts_with(file, "GCR-1541") || span_starts_with(file, "GCR-1571");
+    return span_starts_with(file, ONE_SIDE) || span_starts_with(file, TWO_SIDES);
 }
 
-/* The payload is a D64 or D71 with error bytes. */
+/* The payload is a D64 or D71 with error bytes. A blank second side counts if 18/0 says so. */
 int g64_decode(struct span file, struct payload *out)
 {
     if (file.size < TABLE || file.size < TABLE + (size_t)OFFSET_SIZE * file.data[HALF_TRACKS])
@@ -92,15 +71,50 @@ int g64_decode(struct span file, struct payload *out)
         return fail(EMEDIUMTYPE, "it is a G64 or G71 of the unknown version %u; convert it to D64",
                     file.data[VERSION]);
 
-    const struct gcr_track directory = find_track(file, 0, DIRECTORY_TRACK);
-    struct reading reading = {.file = file, .id = gcr_track_id(&directory), .data = &out->bytes};
-    const bool formatted = read_tracks(&reading, 0, 1, SIDE_TRACKS) > 0;
-    if (formatted)
-        read_beyond(&reading);
-    bytes_append(&out->bytes, reading.codes.data, reading.codes.size);
-    bytes_free(&reading.codes);
     out->hint = HINT_COMMODORE;
-    return formatted ? 0
-                     : fail(EMEDIUMTYPE, "it is a G64 or G71 with no sector that DOS can find: "
-                                         "unformatted, or copy-protected; use it in an emulator");
+    out->tracks = allocate(1, sizeof *out->tracks);
+    if (file.data[HALF_TRACKS] > 2 * GCR_MOST_TRACKS &&
+        (read_disk(file, true, out) > GCR_SIDE_TRACKS ||
+         (span_starts_with(file, TWO_SIDES) &&
+          out->bytes.data[GCR_DIRECTORY_OFFSET + SIDES] == DOUBLE_SIDED)))
+        return 0;
+    return read_disk(file, false, out) > 0 ? 0 : gcr_refuse_unformatted("G64 or G71");
+}
+
+static void add_track(const struct gcr_contents *track, size_t entry, struct bytes *out)
+{
+    const size_t start = out->size;
+    uint8_t *table = out->data + TABLE;
+    put32(table + OFFSET_SIZE * entry, (uint32_t)start);
+    put32(table + OFFSET_SIZE * (out->data[HALF_TRACKS] + entry), gcr_zone(track->on_side));
+    bytes_resize(out, start + LENGTH_SIZE);
+    gcr_track_write(track, out);
+    put16(out->data + start, (uint16_t)(out->size - start - LENGTH_SIZE));
+    bytes_resize(out, start + LENGTH_SIZE + USUAL_TRACK_ROOM);
+}
+
+/* A sector image does not keep the headers' ID. Formatting gives them the same as the label. */
+void g64_encode(struct span sectors, struct span errors, bool two_sides, struct bytes *out)
+{
+    const unsigned sides = two_sides ? 2 : 1, half_tracks = sides * 2 * GCR_MOST_TRACKS;
+    const unsigned side_tracks = two_sides ? GCR_SIDE_TRACKS : GCR_MOST_TRACKS;
+    bytes_puts(out, two_sides ? TWO_SIDES : ONE_SIDE);
+    bytes_resize(out, TABLE + (size_t)2 * OFFSET_SIZE * half_tracks);
+    out->data[HALF_TRACKS] = (uint8_t)half_tracks;
+    put16(out->data + TRACK_ROOM, USUAL_TRACK_ROOM);
+
+    const uint8_t *id = sectors.data + GCR_DIRECTORY_OFFSET + LABEL_ID;
+    size_t first = 0;
+    for (unsigned index = 0; index < sides * side_tracks; index++) {
+        const unsigned side = index / side_tracks, on_side = index % side_tracks + 1;
+        if (first + gcr_sectors(on_side) > errors.size)
+            break;
+        const struct gcr_contents track = {(uint8_t)(index + 1),
+                                           (uint8_t)on_side,
+                                           {id[0], id[1]},
+                                           sectors.data + first * SECTOR_SIZE,
+                                           errors.data + first};
+        add_track(&track, 2 * ((size_t)side * GCR_MOST_TRACKS + on_side - 1), out);
+        first += gcr_sectors(on_side);
+    }
 }

@@ -37,15 +37,11 @@ static size_t track_size_of(struct span file)
 }
 
 /* DOS waits for a byte's top bit to be set, so it never sees a byte without that bit. */
-static void read_nibbles(const void *context, unsigned track, struct bytes *out)
+static void read_nibbles(struct track_bits bits, struct bytes *out)
 {
-    const struct span *file = context;
-    const size_t size = track_size_of(*file);
-    const struct span stored = span_slice(*file, (uint64_t)track * size, size);
-    for (int turn = 0; turn < 2; turn++)
-        for (size_t i = 0; i < stored.size; i++)
-            if (stored.data[i] & NIBBLE_BIT)
-                bytes_put(out, stored.data[i]);
+    for (size_t i = 0; i < bits.count / 8; i++)
+        if (bits.data[i] & NIBBLE_BIT)
+            bytes_put(out, bits.data[i]);
 }
 
 bool nib_matches(struct span file)
@@ -55,5 +51,10 @@ bool nib_matches(struct span file)
 
 int nib_decode(struct span file, struct payload *out)
 {
-    return apple_tracks_decode(read_nibbles, &file, "NIB", out);
+    const uint64_t size = track_size_of(file);
+    out->tracks = allocate(1, sizeof *out->tracks);
+    for (size_t track = 0; track < APPLE_MOST_TRACKS; track++)
+        out->tracks->at[track * QUARTERS] = (struct raw_track){
+            track_bits_at(file, track * size, 8 * size), .read_nibbles = read_nibbles};
+    return apple_tracks_decode("NIB", out);
 }

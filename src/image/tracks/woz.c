@@ -1,6 +1,5 @@
 /* WOZ 1 and 2: the bits, or the flux timings, of each quarter track of an Apple II disk. */
 #include "apple.h"
-#include "bits.h"
 
 #include "cbmfs/failure.h"
 
@@ -13,7 +12,7 @@
  */
 enum { VERSION = 3, HEADER_SIZE = 12, CHUNK_LENGTH = 4, CHUNK_HEADER_SIZE = 8 };
 enum { INFO_DISK_TYPE = 1, DISK_3_5_INCH = 2 };
-enum { MAP_SIZE = 160, QUARTERS = 4, NO_TRACK = 0xFF };
+enum { MAP_SIZE = 160, NO_TRACK = 0xFF };
 
 /* An entry of the TRKS chunk holds the bits in version 1, and says where they are in version 2. */
 enum { V1_BITS_SIZE = 6646, V1_BIT_COUNT = 6648, V1_ENTRY_SIZE = 6656 };
@@ -40,11 +39,11 @@ static struct span find_chunk(struct span file, const char *name)
     return (struct span){0};
 }
 
-/* The entry of TRKS that `map` gives for a whole track; NULL if there is none. */
-static const uint8_t *find_entry(const struct woz *woz, struct span map, unsigned track,
+/* The entry of TRKS that `map` gives for a quarter track; NULL if there is none. */
+static const uint8_t *find_entry(const struct woz *woz, struct span map, unsigned place,
                                  size_t entry_size)
 {
-    const size_t index = map.size >= MAP_SIZE ? map.data[(size_t)track * QUARTERS] : NO_TRACK;
+    const size_t index = map.size >= MAP_SIZE ? map.data[place] : NO_TRACK;
     if (index == NO_TRACK || (index + 1) * entry_size > woz->tracks.size)
         return NULL;
     return woz->tracks.data + index * entry_size;
@@ -66,15 +65,21 @@ static void shift_in(unsigned *latch, unsigned bit, struct bytes *out)
     }
 }
 
+/* The first of two turns only brings the controller into step. */
 static void latch_bits(struct track_bits bits, struct bytes *out)
 {
-    for (unsigned latch = 0; bits.passed < 2 * bits.count;)
+    for (unsigned latch = 0; bits.passed < 2 * bits.count;) {
+        if (bits.passed == bits.count)
+            bytes_resize(out, 0);
         shift_in(&latch, track_bit(&bits), out);
+    }
 }
 
 static void latch_flux(struct track_bits flux, struct bytes *out)
 {
     for (unsigned latch = 0, ticks = 0; flux.passed < 2 * flux.count;) {
+        if (flux.passed == flux.count)
+            bytes_resize(out, 0);
         const unsigned step = track_bits_read(&flux, 8);
         ticks += step;
         if (step == MORE_TICKS)
@@ -86,24 +91,25 @@ static void latch_flux(struct track_bits flux, struct bytes *out)
     }
 }
 
-static void read_version_1(const void *context, unsigned track, struct bytes *out)
+static struct raw_track version_1_track(const struct woz *woz, unsigned place)
 {
-    const struct woz *woz = context;
-    const uint8_t *entry = find_entry(woz, woz->map, track, V1_ENTRY_SIZE);
-    if (entry)
-        latch_bits(
-            track_bits_at((struct span){entry, V1_BITS_SIZE}, 0, get16(entry + V1_BIT_COUNT)), out);
+    const uint8_t *entry = find_entry(woz, woz->map, place, V1_ENTRY_SIZE);
+    if (!entry)
+        return (struct raw_track){0};
+    const struct span stored = {entry, V1_BITS_SIZE};
+    return (struct raw_track){track_bits_at(stored, 0, get16(entry + V1_BIT_COUNT)),
+                              .read_nibbles = latch_bits};
 }
 
-static void read_version_2(const void *context, unsigned track, struct bytes *out)
+static struct raw_track version_2_track(const struct woz *woz, unsigned place)
 {
-    const struct woz *woz = context;
-    const uint8_t *flux = find_entry(woz, woz->flux_map, track, V2_ENTRY_SIZE);
-    const uint8_t *bits = find_entry(woz, woz->map, track, V2_ENTRY_SIZE);
+    const uint8_t *flux = find_entry(woz, woz->flux_map, place, V2_ENTRY_SIZE);
+    const uint8_t *bits = find_entry(woz, woz->map, place, V2_ENTRY_SIZE);
     if (flux)
-        latch_flux(version_2_bits(woz->file, flux, 8), out);
-    else if (bits)
-        latch_bits(version_2_bits(woz->file, bits, 1), out);
+        return (struct raw_track){version_2_bits(woz->file, flux, 8), .read_nibbles = latch_flux};
+    if (bits)
+        return (struct raw_track){version_2_bits(woz->file, bits, 1), .read_nibbles = latch_bits};
+    return (struct raw_track){0};
 }
 
 bool woz_matches(struct span file)
@@ -126,5 +132,8 @@ int woz_decode(struct span file, struct payload *out)
                             find_chunk(file, "TRKS")};
     if (woz.map.size < MAP_SIZE || !woz.tracks.data)
         return fail(EMEDIUMTYPE, "it is a WOZ image without its track tables; get a whole copy");
-    return apple_tracks_decode(version == '1' ? read_version_1 : read_version_2, &woz, "WOZ", out);
+    out->tracks = allocate(1, sizeof *out->tracks);
+    for (unsigned place = 0; place < MAP_SIZE; place++)
+        out->tracks->at[place] = (version == '1' ? version_1_track : version_2_track)(&woz, place);
+    return apple_tracks_decode("WOZ", out);
 }

@@ -210,8 +210,8 @@ static struct image *image_in(struct zip_file *zip, const struct zip_member *mem
 /* Even a look at a member's start takes time, so a small one needs a promising name. */
 static bool is_worth_a_look(const struct zip_file *zip, const struct zip_member *member)
 {
-    return is_image_size(member->size) || fnmatch("*.gz", member->path, FNM_CASEFOLD) == 0 ||
-           zip_may_be_part(member) ||
+    return is_image_size(member->size) || is_named_as_image(member->path) ||
+           fnmatch("*.gz", member->path, FNM_CASEFOLD) == 0 || zip_may_be_part(member) ||
            (zip->collection->tree->options.archives && is_named_as_archive(member->path));
 }
 

@@ -1,6 +1,7 @@
 /* .cbmfs/ itself, and its files that look into the disk or drive it. `kinds` lists them. */
 #include "cbmfs/log.h"
 #include "cbmfs/scan.h"
+#include "cbmfs/tracks.h"
 #include "editing.h"
 #include "list_file.h"
 #include "tree/files/folder.h"
@@ -20,6 +21,7 @@ struct kind {
     /* Carries out a line that is written to the file. NULL if the file is read-only. */
     int (*take_line)(struct volume *volume, const char *line, struct dos_status *status);
     enum report report; /* for show_report() */
+    bool needs_tracks;
 };
 
 struct control {
@@ -58,6 +60,12 @@ static void show_slots(const struct control *control, struct volume *volume, str
 {
     (void)volume;
     slots_show(control->node.directory, out);
+}
+
+static void show_headers(const struct control *control, struct volume *volume, struct bytes *out)
+{
+    (void)control;
+    raw_tracks_report(image_tracks(volume->image), out);
 }
 
 static void show_status(const struct control *control, struct volume *volume, struct bytes *out)
@@ -127,14 +135,16 @@ static const struct kind kinds[] = {
     {"bam", has_blocks, .show = show_picture},
     {"chains", has_chains, show_report, .report = REPORT_CHAINS},
     {"slots", has_slots, .show = show_slots},
-    {"label", has_reports, show_label, take_label, REPORT_LABEL},
+    {"label", has_reports, show_label, take_label, .report = REPORT_LABEL},
+    {"headers", .show = show_headers, .needs_tracks = true},
     {"status", .show = show_status},
     {"command", has_commands, show_status, .take_line = take_command},
 };
 
 static bool is_offered(const struct kind *kind, const struct volume *volume)
 {
-    return volume && (!kind->is_offered || kind->is_offered(volume->ops));
+    return volume && (!kind->is_offered || kind->is_offered(volume->ops)) &&
+           (!kind->needs_tracks || image_tracks(volume->image));
 }
 
 /* The image may have been replaced by one of another format since the file was opened. */
@@ -267,6 +277,8 @@ static int look_up(struct node *node, const char *name, struct found *out)
         out->node = node_hold(folder_of(directory, VIEW_RAW));
     if (strcmp(name, "sectors") == 0 && ops->blocks)
         out->node = sectors_new(directory, ino);
+    if (strcmp(name, "tracks") == 0)
+        out->node = tracks_new(directory, ino);
     if (strcmp(name, "deleted") == 0 && ops->deleted)
         out->node = deleted_new(directory, ino);
     if (strcmp(name, "archives") == 0 && directory->open_image->nesting < MOST_NESTING)
@@ -294,7 +306,7 @@ static void add_name(const struct node *node, const char *name, struct listing *
 static int list(struct node *node, struct listing *out)
 {
     static const char *const others[] = {"order", "errors",  "archives", "deleted", "history",
-                                         "raw",   "sectors", "text",     "utility"};
+                                         "raw",   "sectors", "text",     "utility", "tracks"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
     snapshots_list(out);

@@ -14,6 +14,7 @@ struct node *snapshot_get(struct directory *directory, const char *name, ino_t i
 void snapshots_list(struct listing *out);
 struct node *history_folder_new(struct directory *directory, ino_t ino);
 struct node *archives_new(struct directory *directory, ino_t ino);
+struct node *tracks_new(struct directory *directory, ino_t ino); /* NULL unless the image is raw */
 struct node *deleted_new(struct directory *directory, ino_t ino);
 
 struct deleted_entry {

@@ -178,6 +178,49 @@ static void add_g64_track(const struct raw_disk *disk, unsigned track, struct by
     pack(span_of(bits), disk->rotation, grow(out, bits->size / 8));
 }
 
+static void add_dump(const struct raw_disk *disk, unsigned track, struct bytes *bits,
+                     struct bytes *out)
+{
+    while (bits->size < (size_t)8 * disk->turn)
+        emit(bits, 2, 2);
+    out->data[16 + 2 * (out->size / 8192)] = (uint8_t)(2 * track + 2);
+    uint8_t *dump = grow(out, 8192);
+    for (size_t i = 0; i < (size_t)8 * 8192; i++)
+        dump[i / 8] |= (uint8_t)(bits->data[(i + disk->rotation) % bits->size] << (7 - i % 8));
+}
+
+static void put_groups(size_t number, struct bytes *out)
+{
+    for (unsigned shift = 21; shift > 0; shift -= 7)
+        if (number >> shift)
+            bytes_put(out, (uint8_t)(number >> shift | 0x80));
+    bytes_put(out, number & 0x7F);
+}
+
+/* It looks for repeats at two distances only. */
+static void pack_nbz(const struct raw_disk *disk, struct bytes *file)
+{
+    struct bytes out = {0};
+    bytes_put(&out, disk->marker);
+    for (size_t at = 0, length; at < file->size; at += length) {
+        const size_t distance = at % 8192 > 256 + disk->turn && disk->turn ? disk->turn : 5;
+        for (length = 0; at >= distance && at + length < file->size &&
+                         file->data[at + length] == file->data[at + length - distance];)
+            length++;
+        bytes_put(&out, length > 3 ? disk->marker : file->data[at]);
+        if (length > 3) {
+            put_groups(length, &out);
+            put_groups(distance, &out);
+            continue;
+        }
+        if (file->data[at] == disk->marker)
+            bytes_put(&out, 0);
+        length = 1;
+    }
+    bytes_free(file);
+    *file = out;
+}
+
 static void add_nib_track(const struct raw_disk *disk, unsigned track, struct bytes *bits,
                           struct bytes *out)
 {
@@ -237,6 +280,9 @@ static void start_image(const struct raw_disk *disk, struct bytes *out)
 {
     if (disk->kind == RAW_NIB) {
         grow(out, (size_t)6656 * disk->tracks);
+    } else if (disk->kind == RAW_DUMP || disk->kind == RAW_NBZ) {
+        bytes_puts(out, "MNIB-1541-RAW\3");
+        bytes_resize(out, 256);
     } else if (disk->kind < RAW_NIB) {
         const uint8_t half_tracks = disk->kind == RAW_G71 ? 168 : 84;
         bytes_puts(out, disk->kind == RAW_G71 ? "GCR-1571" : "GCR-1541");
@@ -254,9 +300,9 @@ static void start_image(const struct raw_disk *disk, struct bytes *out)
 void write_raw_disk(const struct raw_disk *disk, struct bytes *out)
 {
     static void (*const add_track[])(const struct raw_disk *, unsigned, struct bytes *,
-                                     struct bytes *) = {add_g64_track,  add_g64_track,
-                                                        add_nib_track,  add_woz1_track,
-                                                        add_woz2_track, add_woz2_track};
+                                     struct bytes *) = {
+        add_g64_track, add_g64_track,  add_dump,       add_dump,
+        add_nib_track, add_woz1_track, add_woz2_track, add_woz2_track};
     struct bytes bits = {0};
     bytes_resize(out, 0);
     start_image(disk, out);
@@ -267,6 +313,8 @@ void write_raw_disk(const struct raw_disk *disk, struct bytes *out)
     }
     bytes_free(&bits);
 
+    if (disk->kind == RAW_NBZ)
+        pack_nbz(disk, out);
     if (disk->kind >= RAW_WOZ1)
         put32(out->data + WOZ_TRACKS - 4, (uint32_t)(out->size - WOZ_TRACKS));
     if (disk->kind == RAW_FLUX) {

@@ -1,9 +1,13 @@
-/* Writes images of raw tracks, faults included, for the tests and the fuzzer. */
+/*
+ * Writes images of raw tracks, faults included, for the tests and the fuzzer. It shares no code
+ * with g64_encode(), so that a mistake in both directions cannot cancel out.
+ */
 #pragma once
 
 #include "cbmfs/bytes.h"
 
-enum raw_kind { RAW_G64, RAW_G71, RAW_NIB, RAW_WOZ1, RAW_WOZ2, RAW_FLUX };
+/* A dump is nibtools' NIB. Apple's kinds start with RAW_NIB. */
+enum raw_kind { RAW_G64, RAW_G71, RAW_DUMP, RAW_NBZ, RAW_NIB, RAW_WOZ1, RAW_WOZ2, RAW_FLUX };
 
 /* The first two, given for a track's sector 0, affect the whole track. */
 enum fault {
@@ -28,6 +32,8 @@ struct raw_disk {
     unsigned tracks;   /* of both sides */
     unsigned sectors;  /* Apple: 13 or 16 */
     unsigned rotation; /* how many bits of each track move from its start to its end */
+    unsigned turn;     /* a dump: the bytes of one turn, if more than its sectors take */
+    uint8_t marker;    /* NBZ */
     uint8_t faults[MOST_RAW_SECTORS];
     uint8_t data[MOST_RAW_SECTORS][256];
 };

@@ -1,3 +1,4 @@
+#include "cbmfs/tracks.h"
 #include "cbmfs/failure.h"
 #include "cbmfs/image.h"
 #include "random.h"
@@ -76,6 +77,17 @@ static void expect_sectors(size_t first, size_t end, int error)
     cr_assert_eq(index, end, "kind %d, rotation %u: sector %zu", disk.kind, disk.rotation, index);
 }
 
+static size_t lines_with(const char *words)
+{
+    struct bytes report = {0};
+    size_t count = 0;
+    raw_tracks_report(image_tracks(image), &report);
+    for (const char *at = bytes_string(&report); (at = strstr(at, words)); at++)
+        count++;
+    bytes_free(&report);
+    return count;
+}
+
 static void expect_refusal(const char *words)
 {
     cr_assert_eq(open_file(), -EMEDIUMTYPE);
@@ -89,6 +101,7 @@ static const struct {
     {RAW_G64, 35, 0, 683},   {RAW_G64, 42, 0, 802},   {RAW_G71, 70, 0, 1366},
     {RAW_NIB, 35, 13, 455},  {RAW_NIB, 40, 16, 640},  {RAW_WOZ1, 35, 16, 560},
     {RAW_WOZ2, 36, 16, 576}, {RAW_WOZ2, 35, 13, 455}, {RAW_FLUX, 35, 16, 560},
+    {RAW_DUMP, 35, 0, 683},  {RAW_NBZ, 41, 0, 785},
 };
 
 Test(tracks, every_kind_round_trips_and_is_read_only)
@@ -113,6 +126,7 @@ Test(tracks, a_track_may_start_at_any_bit)
             disk.rotation = header + (step < 40 ? step : (step - 39) * 131);
             decode(disk.sectors ? 35 * disk.sectors : SIDE);
             expect_sectors(0, first_sector(&disk, 1), 0);
+            cr_assert_eq(lines_with(" ok\n"), first_sector(&disk, 1), "%u", disk.rotation);
         }
     }
 }
@@ -124,7 +138,7 @@ Test(tracks, each_commodore_fault_gives_the_drives_error)
         int error;
         bool data;
     } cases[] = {
-        {FAULT_HEADER_MARK, 20, false},    {FAULT_WRONG_TRACK, 20, false},
+        {FAULT_HEADER_MARK, 20, true},     {FAULT_WRONG_TRACK, 20, false},
         {FAULT_DATA_MARK, 22, true},       {FAULT_NO_DATA, 22, false},
         {FAULT_DATA_CHECKSUM, 23, true},   {FAULT_BAD_CODE, 24, false},
         {FAULT_HEADER_CHECKSUM, 27, true}, {FAULT_WRONG_ID, 29, true},
@@ -145,19 +159,139 @@ Test(tracks, each_commodore_fault_gives_the_drives_error)
     expect_sectors(252, SIDE, 0);
 }
 
-Test(tracks, the_id_is_that_of_18_0_or_else_of_its_track)
+Test(tracks, the_id_is_the_first_that_two_headers_share_with_track_18_first)
 {
     new_disk(RAW_G64, 18, 0);
     disk.faults[TRACK_18] = FAULT_WRONG_ID;
     decode(SIDE);
+    expect_sectors(0, TRACK_18, 0);
+    expect_sectors(TRACK_18, TRACK_18 + 1, 29);
+
+    disk.faults[TRACK_18 + 9] = FAULT_WRONG_ID;
+    decode(SIDE);
     expect_sectors(0, TRACK_18, 29);
     expect_sectors(TRACK_18, TRACK_18 + 1, 0);
 
-    disk.faults[TRACK_18] = FAULT_HEADER_CHECKSUM;
+    disk.faults[TRACK_18] = FAULT_NO_TRACK;
     disk.faults[0] = FAULT_WRONG_ID;
     decode(SIDE);
     expect_sectors(0, 1, 29);
     expect_sectors(1, TRACK_18, 0);
+}
+
+Test(tracks, headers_among_a_files_bytes_hide_no_sector)
+{
+    static const uint8_t header[] = {8, 20 ^ 1 ^ 'D' ^ 'I', 20, 1, 'D', 'I', 15, 15};
+    new_disk(RAW_G64, 1, 0);
+    for (size_t at = 0; at < SECTOR_SIZE; at += sizeof header)
+        memcpy(disk.data[10] + at, header, sizeof header);
+    decode(SIDE);
+    expect_sectors(0, 21, 0);
+}
+
+/* In bits from the start of a track: sector 0's header and its data, each after its sync. */
+enum { FIRST_HEADER = 10, FIRST_DATA = 186 };
+
+Test(tracks, a_sector_that_is_nowhere_whole_in_a_dump_is_joined)
+{
+    static const unsigned starts[] = {FIRST_HEADER, FIRST_DATA, FIRST_DATA - 8, 0};
+    for (size_t i = 0; i < COUNT_OF(starts); i++) {
+        new_disk(RAW_DUMP, 1, 0);
+        disk.turn = 8000;
+        disk.rotation = starts[i];
+        decode(SIDE);
+        expect_sectors(0, 21, 0);
+    }
+    disk.rotation = FIRST_DATA;
+    write_raw_disk(&disk, &file);
+    file.data[file.size - 1] ^= 1;
+    expect_size(SIDE);
+    expect_sectors(0, 1, 22);
+}
+
+/* The sectors begin alike, so a dump's end always matches the block that it starts with. */
+Test(tracks, a_dump_is_not_joined_to_another_sectors_data)
+{
+    new_disk(RAW_DUMP, 1, 0);
+    for (size_t i = 1; i < 21; i++)
+        memcpy(disk.data[i], disk.data[0], SECTOR_SIZE - 1);
+    disk.faults[1] = FAULT_DATA_CHECKSUM;
+    disk.turn = 7700;
+    disk.rotation = FIRST_DATA;
+    decode(SIDE);
+    expect_sectors(1, 2, 23);
+
+    bytes_resize(&file, 256 + 5 * 353 + 100);
+    expect_size(SIDE);
+    expect_sectors(2, 5, 0);
+    expect_sectors(5, 6, 22);
+    expect_sectors(6, 21, 20);
+    expect_sectors(21, SIDE, 21);
+}
+
+Test(tracks, hostile_dump_tables_cost_only_their_tracks)
+{
+    new_disk(RAW_DUMP, 5, 0);
+    write_raw_disk(&disk, &file);
+    memset(file.data + 26, 2, 256 - 26); /* track 1 again and again, past the end of the file */
+    file.data[18] = 5;
+    file.data[20] = UINT8_MAX;
+    expect_size(SIDE);
+    expect_sectors(0, 21, 0);
+    expect_sectors(21, 63, 21);
+    expect_sectors(63, 105, 0);
+    cr_assert(lines_with("\n2.5    2/20 ") > 0);
+
+    file.data[18] = 0;
+    bytes_resize(&file, 256 + 16 * 8192);
+    expect_refusal("NB2");
+    bytes_resize(&file, 256);
+    expect_refusal("ends in its header");
+}
+
+Test(tracks, any_byte_may_be_the_marker_of_an_nbz)
+{
+    static const uint8_t markers[] = {0, 5, '1', 'M', 0x55, 0xFF};
+    for (size_t i = 0; i < COUNT_OF(markers); i++) {
+        new_disk(RAW_NBZ, 2, 0);
+        disk.turn = 7700;
+        disk.marker = markers[i];
+        decode(SIDE);
+        expect_sectors(0, 42, 0);
+    }
+}
+
+Test(tracks, a_damaged_nbz_gives_what_comes_before)
+{
+    static const char *const endings[] = {"\5",
+                                          "\5\x81",
+                                          "\5\7",
+                                          "\5\7\xFF\xFF\x7F",
+                                          "\5\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\xFF\1\1",
+                                          "\5\xFF\xFF\x7F\1\5\xFF\xFF\x7F\1"};
+    new_disk(RAW_NBZ, 2, 0);
+    disk.marker = 5;
+    for (size_t i = 0; i < COUNT_OF(endings); i++) {
+        write_raw_disk(&disk, &file);
+        bytes_resize(&file, file.size * 3 / 4);
+        bytes_puts(&file, endings[i]);
+        expect_size(SIDE);
+        expect_sectors(0, 21, 0);
+        expect_sectors(25, 30, 0);
+        cr_assert_neq(error_at(38), 0);
+    }
+}
+
+Test(tracks, the_report_stops_on_a_track_full_of_headers)
+{
+    new_disk(RAW_DUMP, 2, 0);
+    disk.rotation = 0;
+    write_raw_disk(&disk, &file);
+    for (size_t at = 256 + 12; at < 256 + 8192; at++)
+        file.data[at] = file.data[at - 12];
+    expect_size(SIDE);
+    cr_assert_eq(lines_with(" 1/0 "), 100);
+    cr_assert_eq(lines_with("not listed"), 1);
 }
 
 Test(tracks, empty_tracks_past_35_are_left_off)
@@ -233,6 +367,8 @@ Test(tracks, apple_faults_make_their_sector_unreadable)
             expect_sectors(12 * i, 12 * i + 1, 1);
             expect_sectors(12 * i + 1, 12 * i + 12, 0);
         }
+        cr_assert_eq(lines_with("wrong address checksum"), 1);
+        cr_assert_eq(lines_with("wrong data checksum"), 3);
         cr_assert(has_data(48), "what fails its checksum is kept for salvage");
         expect_sectors((size_t)8 * sectors, (size_t)35 * sectors, 1);
     }
@@ -305,6 +441,7 @@ Test(tracks, a_disk_without_sectors_is_refused)
     for (enum raw_kind kind = RAW_G64; kind <= RAW_FLUX; kind++) {
         new_disk(kind, 35, 16);
         keep_only_track(disk.tracks);
+        disk.faults[0] = kind < RAW_NIB ? FAULT_NO_SYNC : FAULT_NO_TRACK;
         write_raw_disk(&disk, &file);
         expect_refusal("unformatted");
     }
