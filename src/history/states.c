@@ -13,7 +13,7 @@
 
 enum { MOST_BYTES = 256 << 20, MOST_SECONDS = 90 * 24 * 60 * 60 };
 enum { SWEEP_BYTES = MOST_BYTES / 16 }; /* a process sweeps again when it has added so much */
-enum { NS_PER_MS = 1000000 };
+enum { NS_PER_MS = 1000000, TWIN_SECONDS = 60 };
 
 /* A commit's journal can take twice the image's size, and must not fail for the sake of a state. */
 enum { IMAGES_TO_SPARE = 3 };
@@ -98,21 +98,43 @@ static int check_room(int folder, size_t size)
     return is_tight ? fail(ENOSPC, "the state folder is nearly full") : 0;
 }
 
+/* The name of the newest state, to be freed, if that has just been kept and is this very file. */
+static char *find_twin(int folder, struct span packed)
+{
+    struct states states = states_list(folder);
+    const struct state *newest = states.count > 0 ? &states.items[states.count - 1] : NULL;
+    struct bytes old = {0};
+    const bool is_twin =
+        newest && newest->size == packed.size && time(NULL) - newest->time.tv_sec < TWIN_SECONDS &&
+        state_read(folder, newest->path, &old) == 0 && span_equal(span_of(&old), packed);
+    char *name = is_twin ? string_copy(newest->path) : NULL;
+    bytes_free(&old);
+    states_free(&states);
+    return name;
+}
+
+static int write_state(int folder, struct span packed, size_t spare, char **name)
+{
+    do {
+        free(*name);
+        *name = name_for_now();
+    } while (faccessat(folder, *name, F_OK, 0) == 0);
+    int result = check_room(folder, packed.size + spare);
+    if (result == 0)
+        result = state_write(folder, *name, DRAFT_NAME, packed, true);
+    added += result == 0 ? packed.size : 0;
+    return result;
+}
+
 int states_add(int folder, struct span contents, char **name)
 {
     struct bytes packed = {0};
-    *name = name_for_now();
-    while (faccessat(folder, *name, F_OK, 0) == 0) {
-        free(*name);
-        *name = name_for_now();
-    }
     int result = gzip_pack(contents, &packed);
-    if (result == 0)
-        result = check_room(folder, packed.size + IMAGES_TO_SPARE * contents.size);
-    if (result == 0)
-        result = state_write(folder, *name, DRAFT_NAME, span_of(&packed), true);
-    added += result == 0 ? packed.size : 0;
-    (*name)[strlen(*name) - strlen(STATE_SUFFIX)] = '\0';
+    *name = result == 0 ? find_twin(folder, span_of(&packed)) : NULL;
+    if (result == 0 && !*name)
+        result = write_state(folder, span_of(&packed), IMAGES_TO_SPARE * contents.size, name);
+    if (*name)
+        (*name)[strlen(*name) - strlen(STATE_SUFFIX)] = '\0';
     bytes_free(&packed);
     return result;
 }

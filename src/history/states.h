@@ -25,7 +25,10 @@ struct states {
 struct states states_list(int folder);
 void states_free(struct states *states);
 
-/* Adds a state that is named by the present time. The caller frees `name`, which has no suffix. */
+/*
+ * Adds a state that is named by the present time, unless the same one has just been added, as by
+ * another program. The caller frees `name`, which has no suffix.
+ */
 int states_add(int folder, struct span contents, char **name);
 
 /* Removes the oldest states until `count` are left. */

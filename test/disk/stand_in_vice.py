@@ -19,8 +19,11 @@ from pathlib import Path
 PROMPT = b"(C:$e5d4) "
 TRACK = 19 * 256
 DIRECTORY = {1542: 357 * 256, 1571: 357 * 256, 1581: 1560 * 256}
-# An address, and its value at rest and at work. The motors of the last two run on.
-PORTS = {1542: (0x1C00, 0xF0, 0xFC), 1571: (0x1C00, 0xF4, 0xF4), 1581: (0x4000, 0x80, 0xC0)}
+# Addresses, and their values at rest, while the motor runs on, and at work. The 1571's motor never stops,
+# and it works with the light off, as under a fast loader.
+MEMORY = {1542: {0x1C00: (0xF0, 0xF4, 0xFC), 0x20: (0, 0x30, 0x30)},
+          1571: {0x1C00: (0xF4, 0xF4, 0xF4), 0x20: (0x30, 0x30, 0x30), 0x1C0D: (0, 0, 0x40)},
+          1581: {0x4000: (0x80, 0x80, 0xC0)}}
 
 
 class Machine:
@@ -30,9 +33,9 @@ class Machine:
         options = dict(zip(words, words[1:]))
         self.path, self.drive = Path(options["-8"]), int(options["-drive8type"])
         self.protected = int("-attach8ro" in words)
+        self.is_true = int("-drive8truedrive" in words and "+drive8truedrive" not in words)
         self.busy = self.stopped = self.spinning = False
         self.attaches = self.visits = 0
-        self.prompt = PROMPT
         self.held: int | None = None
         self.attach()
         host, port = options["-remotemonitoraddress"].removeprefix("ip4://").split(":")
@@ -52,17 +55,13 @@ class Machine:
 
     def obey(self, line: str) -> str:
         if match := re.fullmatch(r'resourceget "(\w+)"', line):
-            values = {"Drive8Type": self.drive, "Drive8TrueEmulation": 1, "AttachDevice8d0Readonly": self.protected}
+            values = {"Drive8Type": self.drive, "Drive8TrueEmulation": self.is_true,
+                      "AttachDevice8d0Readonly": self.protected}
             return f"{match[1]}={values[match[1]]}\n"
         if match := re.fullmatch(r"m h 8:\$(\w+) 8:\$\1", line):
-            port, at_rest, busy = PORTS[self.drive]
-            at_rest |= 0x04 * self.spinning
-            value = (busy if self.busy else at_rest) if int(match[1], 16) == port else 0
+            memory = MEMORY[self.drive]
+            value = memory.get(int(match[1], 16), (0, 0, 0))[2 if self.busy else self.spinning]
             return f">8:{match[1]}  {value:02x}      .\n"
-        if line.startswith("device "):
-            in_drive = b"(8:$0400) " if self.busy else b"(8:$ec6d) "
-            self.prompt = in_drive if line == "device 8:" else PROMPT
-            return "Setting default device\n"
         if match := re.fullmatch(r'dump "(.+)"', line):
             if self.drive != 1581:
                 self.flush()
@@ -80,7 +79,7 @@ class Machine:
             try:
                 link.sendall(PROMPT)
                 for line in lines:
-                    link.sendall(self.obey(line.rstrip("\n")).encode() + self.prompt)
+                    link.sendall(self.obey(line.rstrip("\n")).encode() + PROMPT)
             except ConnectionError:
                 pass
         self.visits += 1

@@ -12,7 +12,7 @@ def test_it_keeps_the_disk_of_another_writer(image):
     with image.open() as writer:
         fcntl.flock(writer, fcntl.LOCK_EX)
         kept = Path(cbmdisk("keep", image).strip())
-    assert image.read_bytes() == before
+    assert image.read_bytes() == before and cbmdisk("keep", image) == f"{kept}\n"
     put(image / "a.prg", b"later")
     (name,) = ls(image / ".cbmfs/history")
     assert cat(image / ".cbmfs/history" / name / ".cbmfs/image") == before

@@ -188,6 +188,13 @@ def test_after_a_snapshot_the_drive_gets_the_present_disk(tmp_path, image, start
     assert files(image) == {"main.prg": noise(900, 2), "saved.prg": noise(6000)}
 
 
+def test_a_drive_that_cannot_be_watched_is_told(image, start):
+    emulator = start(image, "+drive8truedrive")
+    put(image / "a.prg", b"new")
+    assert "true drive emulation is off" in emulator.await_message()
+    wait_until(lambda: emulator.files() == {"a.prg": b"new"})
+
+
 def test_another_disk_in_the_drive_is_told(image, start):
     emulator = start(image)
     settle(emulator, image)
