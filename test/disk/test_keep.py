@@ -3,7 +3,7 @@
 import fcntl
 from pathlib import Path
 
-from calls import assert_refused, cat, cbmdisk, ls, put
+from calls import assert_refused, cat, cbmdisk, empty_disk, ls, put
 
 
 def test_it_keeps_the_disk_of_another_writer(image):
@@ -22,6 +22,8 @@ def test_it_keeps_the_disk_of_another_writer(image):
 def test_refusals(tmp_path, image, monkeypatch):
     (tmp_path / "text").write_text("text")
     assert_refused(["keep", tmp_path / "text"], "text")
+    cbmdisk("mkdir", empty_disk(tmp_path / "a.d81") / "sub")
+    assert_refused(["keep", tmp_path / "a.d81/sub"], "one host file")
     assert_refused(["keep", "-o", "history=0", image], "keeps nothing")
     monkeypatch.setenv("XDG_STATE_HOME", str(tmp_path / "text"))
     assert_refused(["keep", image], image.name, "Not a directory")

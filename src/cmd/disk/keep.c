@@ -1,8 +1,10 @@
 /* cbmdisk keep */
 #include "command.h"
+#include "place.h"
 
 #include "cbmfs/history.h"
 #include "cbmfs/log.h"
+#include "cbmfs/zipcode.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -11,12 +13,13 @@
 static int keep(const char *path)
 {
     struct image *image = NULL;
-    struct volume *volume = NULL;
+    struct place disk;
     char *kept = NULL;
-    int result = image_open(path, IMAGE_READ, &image);
-    if (result == 0)
-        result = volume_open(image, &(struct volume_options){0}, &volume);
-    volume_close(volume);
+    int result = place_find_disk(path, FOR_READING, &disk);
+    place_free(&disk);
+    if (result == 0 &&
+        (image_open(path, IMAGE_READ, &image) < 0 || image_is_set(image) || image_is_large(image)))
+        result = fail(ENOTSUP, "only a disk that is one host file, of up to 64 MiB, has a history");
     if (result == 0)
         result = history_keep(image, call_options.history, &kept);
     if (result == 0) {
