@@ -421,6 +421,7 @@ int image_reload(struct image *image)
         if (!image->loaded.large || lazy_is_intact(image->loaded.large))
             return result;
         loaded = (struct loaded){.file.payload.read_only = "its contents are gone"};
+        bytes_puts(&loaded.damage, "it was cut short or overwritten");
     }
     loaded_free(&image->loaded);
     image->loaded = loaded;

@@ -12,8 +12,11 @@ int volume_open(struct image *image, const struct volume_options *options, struc
 {
     const struct format *winner = NULL;
     enum bid best = BID_NONE;
+    if (image_contents(image).size == 0 && image_damage(image))
+        return fail(EMEDIUMTYPE, "%s", image_damage(image));
     for (size_t i = 0; formats[i]; i++) {
-        const enum bid bid = formats[i]->bid(image);
+        const bool may_bid = !image_is_large(image) || formats[i] == &cmd_format;
+        const enum bid bid = may_bid ? formats[i]->bid(image) : BID_NONE;
         if (bid > best) {
             best = bid;
             winner = formats[i];

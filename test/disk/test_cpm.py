@@ -152,7 +152,7 @@ def test_bad_sectors_in_a_file_and_in_the_directory(tmp_path):
         raw.add(b"LONG       ", noise(20_000))
     mark_bad(raw, raw.order[8], raw.order[13], raw.order[1])
     assert cat(raw.path / "cpm/good") == b"good"
-    assert_refused(["cat", raw.path / "cpm/bad"], "error 23")
+    assert_refused(["cat", raw.path / "cpm/bad"], "error 23", "(23,")
     assert_refused(["cat", raw.path / "cpm/long"], "lost sector")
     assert cat("-o", "salvage", raw.path / "cpm/long") == noise(20_000)
 

@@ -95,7 +95,10 @@ static int read_slot(struct volume *volume, slot_t slot, enum view view, struct 
     if (cpm_file(&cpm, slot - FIRST_FILE, &entry, out) == 0 || volume->options.salvage)
         return image_check_reads(volume->image);
     bytes_resize(out, start);
-    return fail(EIO, "%s; %s to read what is left", last_failure()->text, advice.salvage);
+    const struct dos_status status = last_failure()->status;
+    return fail_at(EIO, status.code ? status.code : DOS_DIRECTORY_ERROR, status.track,
+                   status.sector, "%s; %s to read what is left", last_failure()->text,
+                   advice.salvage);
 }
 
 static struct volume *open_area(struct volume *dos, int user)

@@ -87,8 +87,13 @@ static void put_sum(struct job *job, const struct place *place)
 {
     struct bytes data = {0};
     char sum[SHA256_DIGEST_STRING_LENGTH];
-    const bool read = job_check(job, place->path, place_read(place, &data));
-    put_text(&job->out, "sha256", read ? SHA256Data(span_of(&data).data, data.size, sum) : NULL);
+    const struct image *image = place_is_disk(place) ? place_volume(place)->image : NULL;
+    const bool is_large = image && image_is_large(image);
+    int result = is_large ? 0 : place_read(place, &data);
+    const struct span all = is_large ? image_contents(image) : span_of(&data);
+    SHA256Data(all.data, all.size, sum);
+    result = is_large ? image_check_reads(image) : result;
+    put_text(&job->out, "sha256", job_check(job, place->path, result) ? sum : NULL);
     bytes_free(&data);
 }
 

@@ -563,6 +563,9 @@ static int read_host_file(const struct place *place, struct bytes *out)
 
 int place_read(const struct place *file, struct bytes *out)
 {
+    if (place_is_disk(file) ? image_is_large(place_volume(file)->image)
+                            : file->inside && file->stat.st_size > IMAGE_SIZE_LIMIT)
+        return fail(EFBIG, "it is larger than %d MiB", IMAGE_SIZE_LIMIT >> 20);
     if (place_is_disk(file)) {
         const struct span image = image_file(place_volume(file)->image);
         bytes_append(out, image.data, image.size);

@@ -1,7 +1,8 @@
 /*
  * .cbmfs/image, the whole disk as a plain sector image, and the pictures. A node makes its contents
  * when it is first opened, and never changes after that. So its pages may be cached, which a
- * shared mapping needs. Once the disk has changed, the name leads to a new node.
+ * shared mapping needs. Once the disk has changed, the name leads to a new node. A large image is
+ * not copied, so its old node can no longer be read then.
  */
 #include "cbmfs/draw.h"
 #include "dot_cbmfs.h"
@@ -23,6 +24,7 @@ struct snapshot {
     struct node node;
     const struct kind *kind;
     uint64_t edit_count; /* of the image, when the node was made */
+    size_t large_size;   /* of a large image that it shows; else 0 */
     struct bytes data;   /* empty until it is opened */
 };
 
@@ -35,7 +37,7 @@ static struct snapshot *snapshot_of(struct node *node)
 static struct volume *source_of(const struct snapshot *snapshot)
 {
     const struct directory *directory = snapshot->node.directory;
-    if (snapshot->data.size > 0 || directory->closed)
+    if (snapshot->data.size > 0 || snapshot->large_size > 0 || directory->closed)
         return NULL;
     struct volume *volume =
         (snapshot->kind->draw ? directory : directory->open_image->root)->volume;
@@ -49,7 +51,7 @@ static uint64_t size(struct node *node)
     const struct snapshot *snapshot = snapshot_of(node);
     struct volume *volume = source_of(snapshot);
     if (!volume)
-        return snapshot->data.size;
+        return snapshot->large_size > 0 ? snapshot->large_size : snapshot->data.size;
     if (!snapshot->kind->draw)
         return volume->ops->blocks->image_size(volume);
     if (node->size == 0) {
@@ -71,8 +73,24 @@ static int open_snapshot(struct handle *handle)
     return volume ? volume->ops->blocks->read_image(volume, NULL, false, &snapshot->data) : 0;
 }
 
+/* The part is copied, as the image's own bytes cannot be handed to the kernel. */
+static int read_large(struct handle *handle, uint64_t offset, size_t size, struct span *out)
+{
+    const struct directory *directory = handle->node->directory;
+    const struct image *image = directory->closed ? NULL : directory->open_image->image;
+    if (!image || image_edit_count(image) != snapshot_of(handle->node)->edit_count)
+        return fail(EIO, "another program has changed the image");
+    const struct span part = span_slice(image_contents(image), offset, size);
+    bytes_resize(&handle->data, 0);
+    bytes_append(&handle->data, part.data, part.size);
+    *out = span_of(&handle->data);
+    return image_check_reads(image);
+}
+
 static int read_snapshot(struct handle *handle, uint64_t offset, size_t size, struct span *out)
 {
+    if (snapshot_of(handle->node)->large_size > 0)
+        return read_large(handle, offset, size, out);
     *out = span_slice(span_of(&snapshot_of(handle->node)->data), offset, size);
     return 0;
 }
@@ -95,13 +113,15 @@ static struct node *get(struct directory *directory, const struct kind *kind, in
                                         .read = read_snapshot,
                                         .uncached = true,
                                         .fixed_contents = true};
-    const uint64_t edit_count = image_edit_count(directory->open_image->image);
+    const struct image *image = directory->open_image->image;
+    const uint64_t edit_count = image_edit_count(image);
     struct node **latest = &directory->snapshots[kind - kinds];
     if (*latest && snapshot_of(*latest)->edit_count == edit_count)
         return node_hold(*latest);
     struct snapshot *snapshot =
         directory_new_node(directory, sizeof *snapshot, &ops, S_IFREG | READ_BITS, ino);
     snapshot->edit_count = edit_count;
+    snapshot->large_size = !kind->draw && image_is_large(image) ? image_contents(image).size : 0;
     snapshot->kind = kind;
     return *latest = &snapshot->node;
 }
