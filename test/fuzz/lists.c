@@ -1,4 +1,4 @@
-/* Writes to .cbmfs/order or errors on a damaged disk. No entry may be lost, or changed. */
+/* Writes to .cbmfs/order, errors or label on a damaged disk. No entry may be lost, or changed. */
 #include "damaged.h"
 #include "scratch.h"
 
@@ -25,35 +25,40 @@ static uint64_t sum_of_entries(struct volume *volume)
     return sum;
 }
 
-/* Appends one of the lines of `old`, a divider, a bad block, or bytes of the input. */
-static void take_line(struct span *input, struct span old, struct bytes *out)
+enum list { ORDER, ERRORS, LABEL, LISTS };
+
+/* Appends bytes of the input, one of the lines of `old`, or most often a new line of the list. */
+static void take_line(enum list list, struct span *input, struct span old, struct bytes *out)
 {
     const uint8_t kind = take_byte(input), number = take_byte(input);
     struct lines lines = {.rest = old};
     while (lines.number <= number % 16U && lines_next(&lines))
         continue;
-    const struct span line = kind % 8 == 0 ? take_bytes(input, number % 32) : lines.line;
-    if (kind % 8 == 1)
+    const struct span line = kind % 8 == 7 ? take_bytes(input, number % 32) : lines.line;
+    if (kind % 8 >= 4)
+        bytes_printf(out, "%.*s", (int)line.size, line.size > 0 ? (const char *)line.data : "");
+    else if (list == ORDER)
         bytes_printf(out, "\"%u\"", number % 4);
-    else if (kind % 8 == 2)
-        bytes_printf(out, "%u/%u %u", number % 41, kind / 8 % 20, 20 + number % 10);
-    else if (line.size > 0)
-        bytes_append(out, line.data, line.size);
+    else if (list == ERRORS)
+        bytes_printf(out, "%u/%u %u", 1 + number % 41, kind / 8 % 20, 20 + number % 10);
+    else
+        bytes_printf(out, "%u,%u", number, kind * number);
     bytes_put(out, '\n');
 }
 
-static int rewrite(struct tree *tree, const char *path, struct span input, uint8_t choice)
+static int rewrite(struct tree *tree, enum list list, struct span input, uint8_t choice)
 {
+    static const char *const paths[] = {".cbmfs/order", ".cbmfs/errors", ".cbmfs/label"};
     struct tree_stat file;
     struct tree_opened opened;
     struct span old;
     struct bytes new = {0};
-    if (tree_lookup_path(tree, path, &file) < 0 ||
+    if (tree_lookup_path(tree, paths[list], &file) < 0 ||
         handle_open(tree, 0, file.id, O_RDWR, &opened) < 0)
         return 0;
     handle_read(opened.handle, 0, SIZE_MAX, &old);
     for (int lines = 1 + choice / 2 % 4; lines > 0; lines--)
-        take_line(&input, old, &new);
+        take_line(list, &input, old, &new);
     const bool appends = choice & 1;
     if (!appends)
         tree_change(tree, (struct caller){0}, file.id, opened.handle, CHANGE_SIZE,
@@ -68,11 +73,11 @@ static int rewrite(struct tree *tree, const char *path, struct span input, uint8
 static void run(struct tree *tree, struct span input)
 {
     struct volume *volume = tree_volume(tree, TREE_ROOT);
-    const char *path = take_byte(&input) & 1 ? ".cbmfs/errors" : ".cbmfs/order";
+    const enum list list = take_byte(&input) % LISTS;
     const uint8_t choice = take_byte(&input);
     const uint64_t entries = sum_of_entries(volume);
     const uint64_t bytes = hash_bytes(0, image_contents(volume->image));
-    if (rewrite(tree, path, input, choice) < 0)
+    if (rewrite(tree, list, input, choice) < 0)
         assert(hash_bytes(0, image_contents(volume->image)) == bytes);
     assert(sum_of_entries(volume) == entries);
     struct tree_stat slots;
