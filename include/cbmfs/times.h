@@ -35,9 +35,9 @@ bool times_recall(struct times *times, struct timed_file file, struct timespec *
  */
 void times_cover(struct times *times, struct volume *volume, struct timespec time, bool saved);
 
-/* Call after volume_arrange(), with the key of that folder. The notes move with their files. */
+/* Call after entries have moved in the folder with this key. The notes move with their files. */
 void times_follow(struct times *times, struct volume *volume, uint32_t folder,
-                  const struct arrangement *arrangement);
+                  const struct slot_move *moves, size_t count);
 
 /* The files that were saved since times_new(), as the volume has them now. */
 struct saved_files {

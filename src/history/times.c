@@ -263,7 +263,7 @@ static void carry(struct times *times, const struct times *before, uint32_t from
 }
 
 void times_follow(struct times *times, struct volume *volume, uint32_t folder,
-                  const struct arrangement *arrangement)
+                  const struct slot_move *moves, size_t count)
 {
     if (!times)
         return;
@@ -271,8 +271,8 @@ void times_follow(struct times *times, struct volume *volume, uint32_t folder,
     struct times before = {.notes = allocate(times->count, sizeof *before.notes)};
     for (; before.count < times->count; before.count++)
         before.notes[before.count] = times->notes[before.count];
-    for (size_t i = 0; i < arrangement->count; i++) {
-        const struct slot_move move = arrangement->moves[i];
+    for (size_t i = 0; i < count; i++) {
+        const struct slot_move move = moves[i];
         struct entry entry;
         if (volume_ready(volume)->stat(volume, move.to, &entry) == 0)
             carry(times, &before, times_key(folder, move.from),

@@ -17,6 +17,7 @@ sources += files(
   'dot_cbmfs/editing.c',
   'dot_cbmfs/errors.c',
   'dot_cbmfs/history.c',
+  'dot_cbmfs/label.c',
   'dot_cbmfs/list_file.c',
   'dot_cbmfs/order.c',
   'dot_cbmfs/sectors.c',

@@ -334,3 +334,43 @@ def test_a_disk_in_a_collection_is_arranged_too(image):
         fill(shelf / image.name, FILES)
         shell("sed -i 1d order", cwd=shelf / image.name / ".cbmfs")
         assert os.listdir(shelf / image.name)[-1] == "c.prg" and initials(image) == "adbc"
+
+
+def test_editors_save_the_label(disk):
+    for editor in EDITORS:
+        (disk / ".cbmfs/label").write_text("old games,01\n")
+        edit(editor, disk / ".cbmfs/label")
+        assert Disk(disk.image).block(18, 0)[144:154] == b"NEW GAMES\xa0", editor
+
+
+def test_a_wrong_label_fails_its_write_and_changes_nothing(four):
+    before = four.image.read_bytes()
+    for script in "echo seventeen letters > label", "sed -i s/01/123456/ label", r"printf 'a\nb\n' > label":
+        assert run("bash", "-c", script, cwd=four / ".cbmfs", check=False).returncode != 0, script
+        assert "label: line" in four.status() and four.image.read_bytes() == before, script
+    assert (four / ".cbmfs/label").read_text() == "test,01\n" and contents(four) == FILES
+
+
+def test_an_empty_file_clears_the_errors_only_if_it_replaces_the_list(tmp_path):
+    (tmp_path / "empty").touch()
+    with Mount(mkfs(tmp_path / "a.d64", "--error-bytes")) as disk:
+        for script, left in ("sed -i 1d errors", ""), ("install $1/empty errors", ""), (": > errors", "1/0 23\n"):
+            shell(f"echo 1/0 23 > errors; {script}", tmp_path, cwd=disk / ".cbmfs")
+            assert (disk / ".cbmfs/errors").read_text() == left, script
+
+
+def test_a_file_keeps_its_time_when_a_namesake_takes_its_slot(tmp_path):
+    image = mkfs(tmp_path / "a.d81")
+    times = {"a~2.prg": 1000, "a~3.prg": 2000, "x.prg": 3000, "b.prg": 4000, "sub~2/c.prg": 5000, "d~2.prg": 6000}
+    with Mount(image) as disk:
+        (disk / "sub~2").mkdir()
+        for name, time in times.items():
+            (disk / name).write_text(name)
+            os.utime(disk / name, (time, time))
+        (disk / "a.prg").write_text("before both")
+        (disk / "x.prg").rename(disk / "b~2.prg")
+        times["b~2.prg"] = times.pop("x.prg")
+        (disk / "sub").mkdir()
+        (disk / "d.prg").write_text("the first")
+    with Mount(image) as disk:
+        assert {name: (disk / name).stat().st_mtime for name in times} == times

@@ -17,11 +17,9 @@ struct kind {
     const char *name;
     bool (*is_offered)(const struct volume_ops *ops); /* whether the format has what it needs */
     void (*show)(const struct control *control, struct volume *volume, struct bytes *out);
-
-    /* Carries out a line that is written to the file. NULL if the file is read-only. */
-    int (*take_line)(struct volume *volume, const char *line, struct dos_status *status);
     enum report report; /* for show_report() */
     bool needs_tracks;
+    bool takes_commands; /* the others are read-only */
 };
 
 struct control {
@@ -46,14 +44,6 @@ static void show_picture(const struct control *control, struct volume *volume, s
 {
     (void)control;
     volume_picture(volume, out);
-}
-
-static void show_label(const struct control *control, struct volume *volume, struct bytes *out)
-{
-    if (volume->ops->reports->long_label)
-        volume->ops->reports->long_label(volume, out);
-    else
-        show_report(control, volume, out);
 }
 
 static void show_slots(const struct control *control, struct volume *volume, struct bytes *out)
@@ -94,17 +84,6 @@ static void show_status(const struct control *control, struct volume *volume, st
     open_image_losses(open_image, out);
 }
 
-static int take_label(struct volume *volume, const char *line, struct dos_status *status)
-{
-    *status = (struct dos_status){0};
-    return volume_set_label(volume, line);
-}
-
-static int take_command(struct volume *volume, const char *line, struct dos_status *status)
-{
-    return volume_command(volume, span_of_string(line), status);
-}
-
 static bool has_blocks(const struct volume_ops *ops)
 {
     return ops->blocks;
@@ -135,10 +114,9 @@ static const struct kind kinds[] = {
     {"bam", has_blocks, .show = show_picture},
     {"chains", has_chains, show_report, .report = REPORT_CHAINS},
     {"slots", has_slots, .show = show_slots},
-    {"label", has_reports, show_label, take_label, .report = REPORT_LABEL},
     {"headers", .show = show_headers, .needs_tracks = true},
     {"status", .show = show_status},
-    {"command", has_commands, show_status, .take_line = take_command},
+    {"command", has_commands, show_status, .takes_commands = true},
 };
 
 static bool is_offered(const struct kind *kind, const struct volume *volume)
@@ -194,7 +172,7 @@ static int run_line(struct node *node, const char *line)
         return result;
     open_image_cover_times(open_image);
     folder_lend_names(directory);
-    result = control_from(node)->kind->take_line(directory->volume, line, &status);
+    result = volume_command(directory->volume, span_of_string(line), &status);
     folder_take_names(directory);
     directory_select(directory, directory->volume->selected);
     if (result < 0)
@@ -256,9 +234,9 @@ static const struct node_ops lines_ops = {DOT_CBMFS_OPS,           .size = size,
 
 static struct node *control_new(struct directory *directory, const struct kind *kind, ino_t ino)
 {
-    struct control *control =
-        directory_new_node(directory, sizeof *control, kind->take_line ? &lines_ops : &report_ops,
-                           S_IFREG | (kind->take_line ? DEFFILEMODE : READ_BITS), ino);
+    struct control *control = directory_new_node(
+        directory, sizeof *control, kind->takes_commands ? &lines_ops : &report_ops,
+        S_IFREG | (kind->takes_commands ? DEFFILEMODE : READ_BITS), ino);
     control->kind = kind;
     return &control->node;
 }
@@ -297,7 +275,7 @@ static int look_up(struct node *node, const char *name, struct found *out)
 static void add_name(const struct node *node, const char *name, struct listing *out)
 {
     const bool is_harmful = strcmp(name, "sectors") == 0 || strcmp(name, "command") == 0 ||
-                            list_kind_named(node->directory, name);
+                            strcmp(name, "order") == 0 || strcmp(name, "errors") == 0;
     if (!is_harmful || !node->tree->options.lists_dot_cbmfs)
         listing_add(out, name, 0);
 }
@@ -305,8 +283,9 @@ static void add_name(const struct node *node, const char *name, struct listing *
 /* A name whose lookup fails is left out of a listing, so this may name what the format lacks. */
 static int list(struct node *node, struct listing *out)
 {
-    static const char *const others[] = {"order", "errors",  "archives", "deleted", "history",
-                                         "raw",   "sectors", "text",     "utility", "tracks"};
+    static const char *const others[] = {"label",   "order",   "errors", "archives",
+                                         "deleted", "history", "raw",    "sectors",
+                                         "text",    "utility", "tracks"};
     for (size_t i = 0; i < COUNT_OF(kinds); i++)
         add_name(node, kinds[i].name, out);
     snapshots_list(out);

@@ -29,7 +29,7 @@ struct list_draft {
     struct bytes text;
     bool appends;    /* `text` lacks what the file had before */
     bool is_patched; /* it has not only grown, so old and new lines may be mixed for a while */
-    bool is_pending; /* it has been written to since it was last applied */
+    bool is_pending; /* it has been made or written to since it was last applied */
     int error;       /* once there is one, nothing is applied */
     struct decoder decoder;
     struct parser parser;
@@ -44,7 +44,7 @@ const struct list_kind *list_kind_of(struct node *node)
 
 const struct list_kind *list_kind_named(const struct directory *directory, const char *name)
 {
-    static const struct list_kind *const kinds[] = {&order_list, &errors_list};
+    static const struct list_kind *const kinds[] = {&order_list, &errors_list, &label_list};
     for (size_t i = 0; i < COUNT_OF(kinds) && directory->volume; i++)
         if (strcmp(kinds[i]->name, name) == 0 && kinds[i]->is_offered(directory->volume->ops))
             return kinds[i];
@@ -84,7 +84,7 @@ static int parse_lines(struct parser *parser, struct directory *directory,
 {
     int result = check_writable(directory, kind);
     for (struct lines lines = {.rest = text}; result == 0 && lines_next(&lines);) {
-        struct list_item item = {.key = NO_KEY, .line = ++parser->lines};
+        struct list_item item = {.key = NO_KEY, .line = ++parser->lines, .text = lines.line};
         if (trimmed(lines.line).size == 0)
             continue;
         char *line = string_format("%.*s", (int)lines.line.size, (const char *)lines.line.data);
@@ -108,18 +108,11 @@ static void parser_free(struct parser *parser)
     free(parser->named_on);
 }
 
-/*
- * Returns 1 if the disk has changed. An empty file is what `>` leaves when its
- * command fails, so it is no list.
- */
+/* Returns 1 if the disk has changed. */
 static int apply(struct directory *directory, const struct list_kind *kind, struct span text,
                  bool appended)
 {
     struct open_image *open_image = directory->open_image;
-    if (text.size == 0) {
-        open_image_note(open_image, "%s: an empty file changes nothing", kind->name);
-        return 0;
-    }
     struct parser parser = {.list.appended = appended};
     struct bytes decoded = {0};
     open_image_refresh(open_image, true);
@@ -185,6 +178,7 @@ static struct list_draft *draft_of(struct handle *handle, bool appends, bool is_
     if (!handle->own.draft) {
         handle->own.draft = allocate(1, sizeof *handle->own.draft);
         handle->own.draft->appends = appends;
+        handle->own.draft->is_pending = handle->creator;
         if (!appends && !is_empty)
             show(handle->node, &handle->own.draft->text);
     }
@@ -261,13 +255,20 @@ static int write_list(struct handle *handle, const struct write *write)
     return draft->error = draft->is_patched ? 0 : check_new_lines(handle, draft);
 }
 
+/* An emptied file is what `>` leaves when its command fails. Only a new one is an empty list. */
 static int finish(struct handle *handle)
 {
     struct list_draft *draft = handle->own.draft;
     struct directory *directory = handle->node->directory;
+    const struct list_kind *kind = list_kind_of(handle->node);
+    int result = 0;
     draft->is_pending = false;
-    const int result =
-        apply(directory, list_kind_of(handle->node), span_of(&draft->text), draft->appends);
+    if (draft->text.size > 0 || handle->creator)
+        result = apply(directory, kind, span_of(&draft->text), draft->appends);
+    else
+        open_image_note(directory->open_image,
+                        "%s: emptying it changes nothing; an empty list is one blank line",
+                        kind->name);
     if (result < 0)
         return draft->error = result;
     open_image_succeeded(directory->open_image);
@@ -296,7 +297,7 @@ static int release_list(struct handle *handle)
 {
     const struct list_draft *draft = handle->own.draft;
     const bool is_due = draft && !draft->error && !handle->node->tree->closing &&
-                        (draft->is_pending || draft->text.size == 0);
+                        (draft->is_pending || (draft->text.size == 0 && !handle->creator));
     const int result = is_due ? finish(handle) : 0;
     drop_draft(handle);
     return result;

@@ -10,8 +10,9 @@
 #define NO_KEY UINT32_MAX
 
 struct list_item {
-    uint32_t key; /* the slot or block that it names, which no other line may; or NO_KEY */
+    uint32_t key; /* what it names, such as a slot, which no other line may; or NO_KEY */
     size_t line;
+    struct span text; /* of that line; it lasts until apply() returns */
     uint8_t code;     /* of a block */
     struct name name; /* of a divider */
 };
@@ -34,7 +35,7 @@ struct list_kind {
     int (*apply)(struct directory *directory, const struct list *list);
 };
 
-extern const struct list_kind order_list, errors_list;
+extern const struct list_kind order_list, errors_list, label_list;
 
 /* NULL if the directory has no list of this name. */
 const struct list_kind *list_kind_named(const struct directory *directory, const char *name);
@@ -44,7 +45,7 @@ const struct list_kind *list_kind_of(struct node *node);
 
 struct node *list_file_new(struct directory *directory, const struct list_kind *kind, ino_t ino);
 
-/* Does what writing `text` to the file and closing it would. */
+/* Applies `text`, as that of a file which takes the list's place. */
 int list_file_take(struct directory *directory, const struct list_kind *kind, struct span text);
 
 /* Whether, after this close, neither the writer nor the opener of a handle has its file open. */

@@ -179,16 +179,6 @@ static struct plan make_plan(struct directory *directory, const struct list *lis
     return plan;
 }
 
-/* cbmdisk keeps no times, but must not lose those that a mount has kept. */
-static void move_times(struct directory *directory, const struct arrangement *arrangement)
-{
-    struct open_image *open_image = directory->open_image;
-    struct times *times = open_image->times ? open_image->times : times_new(open_image->image);
-    times_follow(times, directory->volume, file_times_key(directory->dentry), arrangement);
-    if (times != open_image->times)
-        times_free(times);
-}
-
 /* `deleted` was listed before the move, with the types that only this mount knows. */
 static void move_scratched_types(struct directory *directory, const struct deleted_list *deleted,
                                  const struct arrangement *arrangement)
@@ -218,7 +208,6 @@ static int apply(struct directory *directory, const struct list *list)
     struct arrangement done;
     const int result = volume_arrange(directory->volume, plan.order, plan.count, &done);
     if (result == 0) {
-        move_times(directory, &done);
         move_scratched_types(directory, deleted, &done);
         dentries_follow(directory, &done, note_renumbering);
     }

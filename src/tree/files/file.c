@@ -38,14 +38,9 @@ bool file_has_view(struct dentry *dentry, enum view view)
     return dentry_has_view(dentry, view);
 }
 
-uint32_t file_times_key(const struct dentry *dentry)
-{
-    return dentry ? times_key(file_times_key(dentry->directory->dentry), dentry->entry.slot) : 0;
-}
-
 static struct timed_file timed(const struct dentry *dentry)
 {
-    return (struct timed_file){dentry->directory->volume, &dentry->entry, file_times_key(dentry)};
+    return (struct timed_file){dentry->directory->volume, &dentry->entry, dentry_times_key(dentry)};
 }
 
 static bool is_stored(const struct dentry *dentry)

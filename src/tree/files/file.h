@@ -85,9 +85,6 @@ void file_settle(struct file *file);
 /* Takes the checksum of the contents on the disk. */
 void file_take_checksum(struct file *file);
 
-/* The times_key() of an entry; that of the top folder if `dentry` is NULL. */
-uint32_t file_times_key(const struct dentry *dentry);
-
 /* Has a stored file's mtime outlast the mount. `saved` says that it has just been written. */
 void file_note_time(const struct file *file, bool saved);
 

@@ -434,15 +434,38 @@ static void swap_slots(struct dentry *a, struct dentry *b)
     RB_INSERT(dentry_slots, slots, b);
 }
 
+uint32_t dentry_times_key(const struct dentry *dentry)
+{
+    return dentry ? times_key(dentry_times_key(dentry->directory->dentry), dentry->entry.slot) : 0;
+}
+
+/* cbmdisk keeps no times, but must not lose those that a mount has kept. */
+static void move_times(struct directory *directory, const struct slot_move *moves, size_t count)
+{
+    struct open_image *open_image = directory->open_image;
+    if (count == 0)
+        return;
+    struct times *times = open_image->times ? open_image->times : times_new(open_image->image);
+    times_follow(times, directory->volume, dentry_times_key(directory->dentry), moves, count);
+    if (times != open_image->times)
+        times_free(times);
+}
+
 void namesakes_follow(struct dentry *dentry)
 {
     struct directory *directory = dentry->directory;
     const struct dentry_list others = misplaced(directory, &dentry->entry, dentry->number, dentry);
+    struct slot_move *moves = allocate(others.count + 1, sizeof *moves);
+    const slot_t start = dentry->entry.slot;
     bool entered = false;
     for (size_t i = 0; i < others.count; i++) {
+        moves[i] = (struct slot_move){others.items[i]->entry.slot, dentry->entry.slot};
         swap_slots(dentry, others.items[i]);
         entered |= dentry->subdirectory || others.items[i]->subdirectory;
     }
+    moves[others.count] = (struct slot_move){start, dentry->entry.slot};
+    move_times(directory, moves, others.count > 0 ? others.count + 1 : 0);
+    free(moves);
     free(others.items);
     if (entered)
         directory_reenter(directory);
@@ -493,6 +516,7 @@ void dentries_follow(struct directory *directory, const struct arrangement *arra
             renumbered(dentry, stored[i].number);
         }
     }
+    move_times(directory, arrangement->moves, arrangement->count);
     if (arrangement->count > 0)
         touch_folders(directory);
     free(stored);

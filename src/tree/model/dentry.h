@@ -121,15 +121,18 @@ struct dentry *dentry_add_numbered(struct directory *directory, const struct ent
 int namesakes_commit(struct directory *directory, int result, const struct entry *entry,
                      uint32_t number, const struct dentry *former);
 
-/* Call after that, once the dentry has taken in `entry`. It moves the dentries in the same way. */
+/* Call after that, once the dentry has taken in `entry`. The dentries and their times move too. */
 void namesakes_follow(struct dentry *dentry);
 
 /*
- * Call after volume_arrange(). Moves the dentries as their entries have moved. Namesakes that have
+ * Call after volume_arrange(). Moves the dentries and their times likewise. Namesakes that have
  * passed each other exchange numbers, and `renumbered` is told of each.
  */
 void dentries_follow(struct directory *directory, const struct arrangement *arrangement,
                      void (*renumbered)(struct dentry *dentry, uint32_t old_number));
+
+/* The times_key() of an entry; that of the top folder if `dentry` is NULL. */
+uint32_t dentry_times_key(const struct dentry *dentry);
 
 /* Whether the next mount would give any entry, here or below, another number. */
 bool namesakes_have_gaps(struct directory *directory);
