@@ -23,6 +23,9 @@ written, also when packed with gzip. G64, G71, NIB, NBZ and WOZ are read-only.
 So are a ZipCode set, of which any part may be named, and a CP/M disk of the C64
 or C128, whose files are in the folder _cpm_.
 
+CMD's DNP, D1M, D2M and D4M can be written too, and have folders and dates. A DHD
+is read-only. The partitions of these images are folders.
+
 If _image_ is a folder or a zip file, it is mounted as a _collection_: each image
 in it appears as a folder, and other files pass through read-only.
 

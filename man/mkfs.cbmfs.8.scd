@@ -28,6 +28,10 @@ not boot, unless *--dos* is given.
 	The ID of a Commodore disk: two characters. For an Apple disk, the volume
 	number: 1 to 254, by default 254.
 
+*--tracks* _n_
+	The size of a DNP, in tracks of 64 KiB: 1 to 255, by default 255. A D1M, D2M
+	or D4M gets one native partition, as large as fits.
+
 *--boot* _name_
 	Give a disk for a serial drive the boot sector from which a C128 starts the
 	program _name_, which can be added later. If its load address ends in $01,
@@ -78,6 +82,9 @@ not boot, unless *--dos* is given.
 |  d90
 :  d9090
 :  d9060
+|  dnp, d1m, d2m, d4m
+:  the format
+:  -
 |  dsk, do, po
 :  dos33
 :  -

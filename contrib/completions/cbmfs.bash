@@ -72,7 +72,7 @@ _cbmfs() {
         ;;
     *' -t' | *' --model')
         words='1541 1570 1571 1581 2031 2040 4040 8050 8250 sfd1001 d9060 d9090 speeddos dolphindos
-               prologicdos dos33 dos32 d64 d67 d71 d80 d81 d82 d90 dsk do po d13'
+               prologicdos dos33 dos32 d64 d67 d71 d80 d81 d82 d90 dnp d1m d2m d4m dsk do po d13'
         ;;
     'cbmdisk --color') words='always auto never' ;;
     'cbmdisk --at') words='end' ;;
@@ -80,7 +80,7 @@ _cbmfs() {
         if [[ $word == -* ]]; then
             case "$command $verb" in
             cbmfs*) words='-f -o --version' ;;
-            mkfs*) words='-t -n -i -f --model --name --id --error-bytes --boot --dos --greeting --force --version' ;;
+            mkfs*) words='-t -n -i -f --model --name --id --error-bytes --tracks --boot --dos --greeting --force --version' ;;
             fsck*) words='-n -p -y --recover --validate --version' ;;
             *' ') words='--version' ;;
             *' ls') words='-l -R -a -p --all --recursive --json --sum' ;;

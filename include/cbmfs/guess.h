@@ -8,6 +8,7 @@ struct sampled {
     uint64_t size;
     int (*read)(const void *context, size_t offset, size_t size, struct bytes *out);
     const void *context;
+    const char *name;  /* may be NULL */
     uint64_t unpacked; /* grows by the bytes that a guess has had to unpack */
     bool archives;     /* an archive, such as a T64, counts as an image */
 };
@@ -39,6 +40,10 @@ bool is_image_size(uint64_t size);
 
 /* Contents decide what is an image. The name only decides whether a failure is reported. */
 bool is_named_as_image(const char *path);
+
+/* CMD's hard disks and their partitions have any size and any start, so a name earns them a look.
+ */
+bool is_named_as_hard_disk(const char *path);
 
 /* The same for an archive that a format opens. Other small members of a zip are not looked at. */
 bool is_named_as_archive(const char *path);

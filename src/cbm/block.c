@@ -1,5 +1,7 @@
 #include "block.h"
 
+#include "cbmfs/linux.h"
+
 #include <assert.h>
 #include <string.h>
 
@@ -50,6 +52,12 @@ void block_load(struct disk *disk, uint8_t last_track, struct span contents)
     memset(disk->remnant, 0, SECTOR_SIZE);
     if (whole < blocks)
         memcpy(disk->remnant, contents.data + whole * SECTOR_SIZE, contents.size % SECTOR_SIZE);
+}
+
+/* A hard disk has many partitions, whose unused blocks must cost no memory. */
+void *block_array(const struct disk *disk, size_t size)
+{
+    return disk->partition ? allocate(disk->blocks, size) : allocate_mapped(disk->blocks, size);
 }
 
 struct block block_after(const struct disk *disk, struct block block)

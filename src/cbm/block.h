@@ -18,6 +18,9 @@ bool block_has_error_bytes(struct span contents, size_t blocks);
 /* Sets up the geometry and the contents of an image whose last track is `last_track`. */
 void block_load(struct disk *disk, uint8_t last_track, struct span contents);
 
+/* Zeroed room for an item of this size for each block. */
+void *block_array(const struct disk *disk, size_t size);
+
 /* 0 for a track outside the disk or partition. */
 static inline uint32_t track_sectors(const struct disk *disk, uint32_t track)
 {

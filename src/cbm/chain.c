@@ -2,8 +2,6 @@
 
 #include "owner.h"
 
-#include "cbmfs/linux.h"
-
 #include <errno.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,7 +17,7 @@ struct chain_memo {
 void chain_load(struct disk *disk)
 {
     free(disk->memos);
-    disk->memos = allocate_mapped(disk->blocks, sizeof *disk->memos);
+    disk->memos = block_array(disk, sizeof *disk->memos);
 }
 
 static struct chain_memo *memo_of(const struct disk *disk, struct block block)

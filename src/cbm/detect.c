@@ -157,8 +157,8 @@ struct detected detect_partition(const struct image *image, uint8_t number)
 static bool may_be_native(const struct drive *drive, uint64_t size, struct span start)
 {
     return size > 0 && size % NATIVE_TRACK_SIZE == 0 && size <= largest_size(drive) &&
-           (start.size < SECTOR_SIZE || sector_is_blank(start.data) ||
-            span_starts_with(start, "CBM"));
+           start.size >= SECTOR_SIZE &&
+           (sector_is_blank(start.data) || span_starts_with(start, "CBM"));
 }
 
 bool cbm_may_be(uint64_t size, struct span start)
@@ -176,9 +176,9 @@ size_t cbm_largest(const uint8_t *start)
     for (const struct drive *drive = drives; drive->title; drive++) {
         const size_t size = largest_size(drive);
         const struct layout *layout = drive->layout;
-        /* No start tells a native partition, and most files should not be unpacked that far. */
-        if (size > most && (!start || (layout->starts_image ? layout->starts_image(drive, start)
-                                                            : !drive->native)))
+        /* No start tells a native partition, and other files should not be unpacked that far. */
+        if (size > most && !drive->native &&
+            (!start || !layout->starts_image || layout->starts_image(drive, start)))
             most = size;
     }
     return most;

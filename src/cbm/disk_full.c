@@ -31,20 +31,27 @@ static int repeat(struct directory *dir, struct attempt attempt)
     return cbm_command(&dir->volume, *attempt.command, &(struct dos_status){0});
 }
 
-/* Opens the same volume, and the partitions around it, in a copy of its image. */
+/* Opens the same disk, and the partitions around it, in a copy of its image. */
 static struct directory *open_twin(const struct directory *dir, struct image *copy)
 {
-    if (dir->parent)
-        return dir_child(open_twin(dir->parent, copy), dir->slot);
     const struct disk *disk = dir->disk;
     struct directory *twin = cbm_new(copy, &dir->volume.options, disk->drive);
     twin->disk->parent = disk->parent ? open_twin(disk->parent, copy) : NULL;
     twin->disk->first_track = disk->first_track;
     twin->disk->last_track = disk->last_track;
     twin->disk->partition = disk->partition;
-    twin->header = dir->header;
+    twin->header = disk->root->header;
     cbm_reload(&twin->volume);
     return twin;
+}
+
+/* NULL if damage makes the twin's subdirectories others. */
+static struct directory *same_directory(const struct directory *dir, struct directory *twin_root)
+{
+    if (!dir->parent)
+        return twin_root;
+    const struct directory *parent = same_directory(dir->parent, twin_root);
+    return parent ? dir_child(parent, dir->slot) : NULL;
 }
 
 /* Whether the attempt succeeds once the counts are right and `freed` is free. */
@@ -53,17 +60,17 @@ static bool is_cured(const struct directory *dir, struct attempt attempt, struct
     struct image *copy;
     if (image_from_memory(image_contents(dir->volume.image), IMAGE_WRITE, &copy) < 0)
         return false;
-    struct directory *twin = open_twin(dir, copy);
+    struct directory *root = open_twin(dir, copy), *twin = same_directory(dir, root);
     image_begin(copy);
     int result = -EROFS;
-    if (!twin->volume.read_only) {
+    if (twin && !twin->volume.read_only) {
         bam_recount_all(twin->disk);
         for (uint32_t i = 0; i < freed.count; i++)
             bam_free(twin->disk, freed.at[i]);
         result = repeat(twin, attempt);
     }
     image_end(copy, result);
-    cbm_close_up_to(twin->disk->root, NULL);
+    cbm_close_up_to(root, NULL);
     image_close(copy);
     return result == 0;
 }

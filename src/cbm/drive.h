@@ -69,7 +69,6 @@ struct drive {
     uint8_t head_sectors;  /* sectors to a row of the BAM, if not a whole track: a D90's head */
     uint8_t spare_track;   /* if `has_spare_track`: a track that is never given to files */
     bool has_spare_track;
-    uint8_t kept_blocks; /* how many of the disk's first blocks are never given to files */
 
     const struct layout *layout;          /* see layout/layout.h */
     struct block header, directory;       /* where NEW puts them */
@@ -88,6 +87,7 @@ struct drive {
     uint8_t fill_first; /* the first byte instead, except on track 1; 0 if it is as the others */
 
     uint8_t interleave, directory_interleave;
+    uint8_t kept_blocks;        /* how many of the disk's first blocks are never given to files */
     bool starts_by_turns;       /* files start above and below the directory in turn */
     bool directory_among_files; /* the directory has no track of its own */
     bool has_rel, has_super_side_sector, has_partitions;

@@ -4,8 +4,6 @@
 #include "cbm/file/partition.h"
 #include "cbm/file/side_sectors.h"
 
-#include "cbmfs/linux.h"
-
 #include <stdlib.h>
 #include <string.h>
 
@@ -55,7 +53,7 @@ bool owner_shared(const struct disk *disk, struct block block)
 void owner_load(struct disk *disk)
 {
     free(disk->owners);
-    disk->owners = allocate_mapped(disk->blocks, sizeof *disk->owners);
+    disk->owners = block_array(disk, sizeof *disk->owners);
 }
 
 void owner_reserve(struct disk *disk, struct block block, enum reservation why)

@@ -78,6 +78,13 @@ static int copy_label(const struct copy *copy)
     return result;
 }
 
+/* Not the present time, so that one source always gives one result. */
+static int copy_date(const struct copy *copy, const struct item *item, slot_t slot)
+{
+    struct volume *target = copy->target;
+    return target->ops->writing->set_date ? volume_set_date(target, slot, item->date) : 0;
+}
+
 static int read_and_save(const struct copy *copy, const struct item *item)
 {
     struct bytes data = {0};
@@ -87,8 +94,11 @@ static int read_and_save(const struct copy *copy, const struct item *item)
     const bool exact = name->detail > 0 && data.size > 0 && data.size % name->detail == 0;
     const struct save save = {
         NO_SLOT, *name, VIEW_RAW, .locked = item->locked, .data = span_of(&data), .exact = exact};
+    slot_t slot = NO_SLOT;
     if (result == 0)
-        result = volume_save(copy->target, &save, &(slot_t){NO_SLOT});
+        result = volume_save(copy->target, &save, &slot);
+    if (result == 0)
+        result = copy_date(copy, item, slot);
     bytes_free(&data);
     return result;
 }
@@ -115,8 +125,8 @@ static int copy_folder(const struct copy *copy, const struct item *item, const c
     int result = copy->source->ops->enter(copy->source, item->listed.slot, &inside.source);
     if (result == 0)
         result = volume_make_folder(copy->target, &item->listed.name, &slot);
-    if (result == 0 && copy->target->ops->writing->set_date)
-        result = volume_set_date(copy->target, slot, item->date);
+    if (result == 0)
+        result = copy_date(copy, item, slot);
     if (result == 0 && item->locked)
         result = volume_lock(copy->target, slot, true);
     if (result == 0)

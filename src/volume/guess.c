@@ -122,6 +122,8 @@ static bool may_hold_image(struct sampled *file)
 
 bool may_be_image(struct sampled *file)
 {
+    if (file->name && is_named_as_hard_disk(file->name))
+        return true;
     struct bytes start = {0};
     bool may = file->read(file->context, 0, SECTOR_SIZE, &start) == 0;
     if (may && gzip_matches(span_of(&start)) && file->size >= CLAIM_SIZE)
@@ -222,6 +224,12 @@ bool is_named_as_image(const char *path)
 {
     static const char *const PATTERNS[] = {"[dg][0-9][0-9]", "d[124]m", "dnp", "dhd", "x64", "dsk",
                                            "[dp]o",          "2mg",     "nib", "nbz", "woz"};
+    return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
+}
+
+bool is_named_as_hard_disk(const char *path)
+{
+    static const char *const PATTERNS[] = {"dhd", "dnp"};
     return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
 }
 

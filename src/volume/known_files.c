@@ -224,7 +224,7 @@ static const struct {
     {"a CD image (ISO)", OTHER, .marks = {AT(0x8001, "CD001")}},
     {"a 3.5-inch disk of UniDOS, AmDOS or OzDOS", CIDERPRESS, .marks = {AT(0x22027, "\x7A"), AT(0x22034, "\x32\x20")}},
     {"a 3.5-inch disk of OzDOS", CIDERPRESS, .marks = {AT(0x44027, "\x7A"), AT(0x44034, "\x32\x20")}},
-    {"a CMD hard disk (DHD)", CMD, .test = is_cmd_hd},
+    {"a CMD hard disk (DHD)", "unpack it, and end its name in .dhd", .test = is_cmd_hd},
     {"a CMD RAMLink's memory", CMD, .test = is_ramlink},
 
     /* These have no signature. */

@@ -12,9 +12,9 @@ static const struct {
     const char *name;
     uint8_t odds; /* they add up to 256 */
 } MODELS[] = {
-    {"1541", 70}, {"dos33", 50}, {"1581", 50}, {"dos32", 16},      {"1571", 16},
+    {"1541", 56}, {"dos33", 44}, {"1581", 40}, {"dos32", 16},      {"1571", 16},
     {"8050", 12}, {"8250", 8},   {"2040", 8},  {"speeddos", 8},    {"dolphindos", 4},
-    {"4040", 4},  {"d9060", 3},  {"d9090", 3}, {"prologicdos", 4},
+    {"4040", 4},  {"d9060", 3},  {"d9090", 3}, {"prologicdos", 4}, {"dnp", 30},
 };
 
 struct sample {

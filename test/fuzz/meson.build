@@ -17,7 +17,7 @@ endforeach
 
 # These damage a sample disk, or its journal.
 foreach name : ['open', 'read', 'write', 'fsck', 'convert', 'cpm', 'journal', 'wrappers', 'archive',
-                'lists']
+                'lists', 'cmd']
   executable('fuzz-' + name, name + '.c', 'damaged.c',
     dependencies: [core, host_support], link_args: '-fsanitize=fuzzer')
 endforeach

@@ -105,7 +105,7 @@ void sample_disk(const char *model, struct bytes *out)
     struct bytes blank = {0};
     struct image *image = NULL;
     struct volume *volume = NULL;
-    require(volume_mkfs(&(struct mkfs_request){.model = model}, &blank));
+    require(volume_mkfs(&(struct mkfs_request){.model = model, .tracks = 2}, &blank));
     require(image_from_memory(span_of(&blank), IMAGE_WRITE, &image));
     require(volume_open(image, &(struct volume_options){0}, &volume));
     add_program(volume);

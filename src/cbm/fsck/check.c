@@ -241,7 +241,8 @@ static void check_volume(struct checker checker)
     if (checker.check->validate && checker.repair != REPAIR_NONE)
         validate(&checker);
     report_left(&checker);
-    for (const struct directory *dir = checker.dir; dir; dir = dir_following(dir))
+    report_unread_directory(&checker, checker.dir);
+    for (const struct directory *dir = checker.dir; (dir = dir_following(dir));)
         report_unread_directory(&checker, dir);
     if (checker.dir->volume.read_only && !checker.dir->volume.soft_protected &&
         !dir_root(checker.dir)->disk->barred && checker.check->found[FINDING_FAULT] == 0)

@@ -534,8 +534,8 @@ static void list_entries(struct scan *scan, struct place place, const struct dir
 struct scan scan_volume(struct directory *dir)
 {
     struct disk *disk = dir->disk;
-    size_t most = 0;
-    for (const struct directory *each = disk->root; each; each = dir_following(each))
+    size_t most = disk->root->entries + BLOCK_SLOTS;
+    for (const struct directory *each = disk->root; (each = dir_following(each));)
         most += each->entries + BLOCK_SLOTS;
     struct scan found = {disk,
                          {allocate(most, sizeof *found.all.items), 0},

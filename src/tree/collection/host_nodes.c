@@ -245,6 +245,7 @@ static int look_into(const struct candidate *file)
     if (descriptor < 0)
         return descriptor;
     struct sampled sampled = {(uint64_t)status.st_size, read_descriptor, .context = &descriptor,
+                              .name = file->name,
                               .archives = file->collection->tree->options.archives};
     const bool zipped = is_zip(descriptor);
     const bool maybe_image = !zipped && (may_be_part(file) || may_be_image(&sampled));
@@ -261,7 +262,8 @@ static void give_reason(const struct candidate *file)
     const int descriptor = host_open_at(file->collection, file->folder, file->name, &status);
     if (descriptor < 0)
         return;
-    struct sampled sampled = {(uint64_t)status.st_size, read_descriptor, .context = &descriptor};
+    struct sampled sampled = {(uint64_t)status.st_size, read_descriptor, .context = &descriptor,
+                              .name = file->name};
     collection_give_reason(file->collection, file->path, &sampled);
     close(descriptor);
 }

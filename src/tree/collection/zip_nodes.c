@@ -188,7 +188,7 @@ static int unpack(const void *context, size_t offset, size_t size, struct bytes 
 static struct image *image_in(struct zip_file *zip, const struct zip_member *member)
 {
     const struct candidate file = {zip, member};
-    struct sampled sampled = {member->size, unpack, .context = &file,
+    struct sampled sampled = {member->size, unpack, .context = &file, .name = member->path,
                               .archives = zip->collection->tree->options.archives};
     struct bytes data = {0};
     struct image *image = NULL;
@@ -248,7 +248,7 @@ static struct node *open_image_in(struct zip_file *zip, const struct zip_member 
 static void give_reason(struct zip_file *zip, const struct zip_member *member)
 {
     const struct candidate file = {zip, member};
-    struct sampled sampled = {member->size, unpack, .context = &file};
+    struct sampled sampled = {member->size, unpack, .context = &file, .name = member->path};
     char *path = string_format("%s/%s", zip->path, member->path);
     collection_give_reason(zip->collection, path, &sampled);
     free(path);

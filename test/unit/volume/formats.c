@@ -58,8 +58,7 @@ Test(formats, every_drive_is_in_the_help_and_is_worth_opening)
         cr_assert(strstr(cbm_format.models, drive->models[0]), "%s", drive->title);
         struct bytes file = fresh(drive->models[0]);
         cr_assert(cbm_format.may_be(file.size, span_slice(span_of(&file), 0, SECTOR_SIZE)));
-        cr_assert_leq(file.size, cbm_format.largest(drive->native ? NULL : file.data), "%s",
-                      drive->title);
+        cr_assert(drive->native || file.size <= cbm_format.largest(file.data), "%s", drive->title);
         bytes_free(&file);
     }
 }

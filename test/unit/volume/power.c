@@ -237,4 +237,5 @@ Test(power, rename)
 Test(power, make_a_folder)
 {
     try_on("1581", save_synced_file, make_folder);
+    try_on("dnp", save_synced_file, make_folder);
 }

@@ -205,6 +205,11 @@ Test(rehearsal, a_1581_disk_with_a_partition)
     try_many("1581", true, 60);
 }
 
+Test(rehearsal, a_native_partition_with_a_subdirectory)
+{
+    try_many("dnp", true, 100);
+}
+
 Test(rehearsal, an_apple_disk)
 {
     cr_assert_gt(try_many("dos33", false, 150).vetoes, 0, "no harmful repair was met");
