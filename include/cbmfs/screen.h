@@ -25,6 +25,7 @@ struct screen {
     row_taker *take_row; /* is given each row as it scrolls off, and the rest at the end */
     void *context;       /* for take_row() */
     bool plain;          /* control codes do nothing, and stay in their cells */
+    bool forward;        /* no code goes back to an earlier line, or changes the whole screen */
     bool lower;          /* the character set with small letters */
     bool apple;          /* screen_print_apple() was used */
 
@@ -37,8 +38,7 @@ struct screen {
 
 void screen_start(struct screen *screen, bool lower, row_taker *take_row, void *context);
 
-/* A C64's screen that appends UTF-8. With `color` that has escape sequences; without, it is plain.
- */
+/* A `forward` C64 screen that appends UTF-8: with escape sequences for `color`, or else `plain`. */
 void screen_start_text(struct screen *screen, bool lower, bool color, struct bytes *out);
 
 /* Each prints `line` and a line end as its machine does, and empties it. */

@@ -86,7 +86,7 @@ static void put_cell(struct screen *screen, uint8_t code, bool reverse)
 
 static void delete_left(struct screen *screen)
 {
-    if (screen->row == 0 && screen->column == 0)
+    if (screen->column == 0 && (screen->row == 0 || screen->forward))
         return;
     move_left(screen);
     struct cell *row = screen->cells[screen->row];
@@ -94,14 +94,19 @@ static void delete_left(struct screen *screen)
         row[column] = column + 1 < SCREEN_COLUMNS ? row[column + 1] : BLANK;
 }
 
-static void obey(struct screen *screen, uint8_t code)
+static void set_style(struct screen *screen, uint8_t code)
 {
     const uint8_t *ink = memchr(ink_codes, code, sizeof ink_codes);
     if (ink)
         screen->ink = (uint8_t)(ink - ink_codes);
     else if (code == REVERSE_ON || code == REVERSE_OFF)
         screen->reverse = code == REVERSE_ON;
-    else if (code == SMALL_LETTERS || code == CAPITALS)
+}
+
+static void obey(struct screen *screen, uint8_t code)
+{
+    set_style(screen, code);
+    if (code == SMALL_LETTERS || code == CAPITALS)
         screen->lower = code == SMALL_LETTERS;
     else if (code == DOWN)
         move_down(screen);
@@ -133,6 +138,8 @@ void screen_print(struct screen *screen, struct bytes *line)
             delete_left(screen);
         else if (screen->quoted)
             put_cell(screen, code + TO_GLYPH, true);
+        else if (screen->forward)
+            set_style(screen, code);
         else
             obey(screen, code);
     }
@@ -201,4 +208,5 @@ void screen_start_text(struct screen *screen, bool lower, bool color, struct byt
 {
     screen_start(screen, lower, put_text_row, out);
     screen->plain = !color;
+    screen->forward = true;
 }
