@@ -7,9 +7,18 @@
 #include <stdbool.h>
 #include <string.h>
 
+/* The heap keeps what was once in use, such as for packing a state of the history. */
+static void trim_heap(void)
+{
+#ifdef M_TRIM_THRESHOLD
+    malloc_trim(0);
+#endif
+}
+
 void *library_load(const char *file, const struct library_function *functions, size_t count,
                    const char *remedy)
 {
+    trim_heap();
     void *handle = dlopen(file, RTLD_LAZY | RTLD_LOCAL);
     bool loaded = handle != NULL;
     for (size_t i = 0; loaded && i < count; i++) {
@@ -28,7 +37,5 @@ void *library_load(const char *file, const struct library_function *functions, s
 void library_unload(void *handle)
 {
     dlclose(handle);
-#ifdef M_TRIM_THRESHOLD
-    malloc_trim(0);
-#endif
+    trim_heap();
 }

@@ -7,20 +7,23 @@
 #include <setjmp.h>
 #include <stdlib.h>
 
-#define LIBPNG_FUNCTIONS(X)  \
-    X(create_info_struct)    \
-    X(create_write_struct)   \
-    X(destroy_write_struct)  \
-    X(set_IHDR)              \
-    X(set_PLTE)              \
-    X(set_compression_level) \
-    X(set_packing)           \
-    X(set_write_fn)          \
-    X(write_end)             \
-    X(write_info)            \
+#define LIBPNG_FUNCTIONS(X)        \
+    X(create_info_struct)          \
+    X(create_write_struct)         \
+    X(destroy_write_struct)        \
+    X(set_IHDR)                    \
+    X(set_PLTE)                    \
+    X(set_compression_level)       \
+    X(set_compression_mem_level)   \
+    X(set_compression_window_bits) \
+    X(set_packing)                 \
+    X(set_write_fn)                \
+    X(write_end)                   \
+    X(write_info)                  \
     X(write_row)
 
-enum { LEVEL = 4 }; /* of zlib: higher ones take longer, and gain little */
+/* For zlib. Higher values take more time or memory, and gain little. */
+enum { LEVEL = 4, MEMORY_LEVEL = 5, WINDOW_BITS = 13 };
 
 struct writer {
     struct {
@@ -71,6 +74,8 @@ static int write_png(struct writer *writer, const struct raster *raster)
     }
     writer->libpng.set_write_fn(png, NULL, append, flush);
     writer->libpng.set_compression_level(png, LEVEL);
+    writer->libpng.set_compression_mem_level(png, MEMORY_LEVEL);
+    writer->libpng.set_compression_window_bits(png, WINDOW_BITS);
     writer->libpng.set_IHDR(png, info, raster->width, raster->height,
                             raster->palette && raster->colors <= INKS ? 4 : 8,
                             raster->palette ? PNG_COLOR_TYPE_PALETTE : PNG_COLOR_TYPE_RGB,
