@@ -366,6 +366,9 @@ void volume_close(struct volume *volume);
 /* Reloads the volume if the image has changed under it, and returns its operations. */
 const struct volume_ops *volume_ready(struct volume *volume);
 
+/* Opens the folder that stands for all of a disk: its only partition, or CP/M's files. Or NULL. */
+struct volume *volume_enter_whole(struct volume *volume);
+
 /* Looks the slot up in `volume->shown`; NULL if it is not there. */
 const struct shown_entry *volume_shown(const struct volume *volume, slot_t slot);
 

@@ -5,29 +5,21 @@
 #include "cbmfs/volume.h"
 
 #include <errno.h>
+#include <string.h>
 
 static const struct volume_options USUAL = {0};
-
-static void note_slot(void *slot, const struct entry *entry)
-{
-    *(slot_t *)slot = entry->slot;
-}
 
 static int make_bootable(struct bytes *contents, const char *program, struct volume *master)
 {
     struct image *image = NULL;
     struct volume *volume = NULL, *partition = NULL;
-    slot_t slot = NO_SLOT;
     int result = image_from_memory(span_of(contents), IMAGE_WRITE, &image);
     if (result == 0)
         result = volume_open(image, &USUAL, &volume);
-    /* A fresh disk has an entry only if it is a CMD FD's: the partition that the drive selects. */
-    if (result == 0)
-        volume_ready(volume)->list(volume, note_slot, &slot);
-    if (slot != NO_SLOT)
-        result = volume->ops->enter(volume, slot, &partition);
-    if (result == 0)
+    if (result == 0) {
+        partition = volume_enter_whole(volume);
         result = volume_make_bootable(partition ? partition : volume, program, master);
+    }
     if (result == 0) {
         bytes_resize(contents, 0);
         bytes_append(contents, image_file(image).data, image_file(image).size);
@@ -65,9 +57,13 @@ static bool copy_dos(const struct boot_options *options, const char *path, struc
 
 bool boot_disk_make(const struct boot_options *options, const char *path, struct bytes *contents)
 {
+    const char *name = options->program ? options->program : options->greeting;
     int result = 0;
     if (options->master && options->program)
         result = fail(EINVAL, "--boot is for a Commodore disk; with --dos, give --greeting");
+    else if (name && strchr(name, '/'))
+        result = fail(EINVAL, "give the name that the program will have on the disk, not a path; "
+                              "a slash in a name is %%2F");
     else if (options->master)
         return copy_dos(options, path, contents);
     else if (options->greeting)

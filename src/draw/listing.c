@@ -3,6 +3,10 @@
 #include "font.h"
 #include "raster.h"
 
+#include "cbmfs/glyphs.h"
+#include "cbmfs/scan.h"
+#include "cbmfs/utf8.h"
+
 #include <assert.h>
 #include <stdlib.h>
 #include <string.h>
@@ -15,11 +19,12 @@ enum {
     INSET = 4,       /* dots of the border that are paper, so that no letter runs into it */
     THUMBNAIL_DOTS = 256,
     THUMBNAIL_BORDER = 8,
-    PETSCII_NAME = 16,
+    TYPE_COLUMN = 24,
 };
 
 /* All the rows that the screen has shown. */
 struct page {
+    struct volume *volume;
     struct screen screen;
     struct cell (*rows)[SCREEN_COLUMNS];
     uint32_t count, left_out;
@@ -49,25 +54,33 @@ static void note_left_out(struct page *page)
 }
 
 /* For a format that prints no listing of its own, such as CP/M: a line like a drive's. */
-static void print_entry(void *screen, const struct entry *entry)
+static void print_entry(void *context, const struct entry *entry)
 {
+    struct page *page = context;
     struct bytes line = {0};
-    const uint8_t *pad = memchr(entry->name.bytes, NAME_PAD, PETSCII_NAME);
-    const int length = pad ? (int)(pad - entry->name.bytes) : PETSCII_NAME;
+    char name[SPELLING_SIZE];
+    page->volume->ops->spell(&entry->name, 1, VIEW_PLAIN, name);
     bytes_printf(&line, "%-4u \"", entry->blocks);
-    bytes_append(&line, entry->name.bytes, (size_t)length);
-    bytes_printf(&line, "\"%*s%s", PETSCII_NAME + 1 - length, "", entry->type ? entry->type : "");
-    screen_print(screen, &line);
+    struct span rest = span_of_string(name);
+    uint32_t glyph;
+    for (size_t size; (size = utf8_decode(rest, &glyph)) > 0; skip(&rest, size))
+        bytes_put(&line, petscii_code(glyph) < 0 ? '?' : (uint8_t)petscii_code(glyph));
+    bytes_puts(&line, "\" ");
+    while (line.size < TYPE_COLUMN)
+        bytes_put(&line, ' ');
+    bytes_puts(&line, entry->type ? entry->type : "");
+    screen_print(&page->screen, &line);
 }
 
 static void fill_page(struct page *page, struct volume *volume, bool lower)
 {
     const struct volume_ops *ops = volume_ready(volume);
+    page->volume = volume;
     screen_start(&page->screen, lower, keep_row, page);
     if (ops->reports && ops->reports->print_directory)
         ops->reports->print_directory(volume, &page->screen);
     else
-        ops->list(volume, print_entry, &page->screen);
+        ops->list(volume, print_entry, page);
     screen_end(&page->screen);
     if (page->left_out > 0)
         note_left_out(page);
@@ -175,7 +188,9 @@ int draw_thumbnail(struct volume *volume, uint32_t size, struct bytes *out)
                         .height = THUMBNAIL_DOTS,
                         .border = THUMBNAIL_BORDER,
                         .size = size};
-    fill_page(&page, volume, volume->options.lower);
+    struct volume *inside = volume_enter_whole(volume);
+    fill_page(&page, inside ? inside : volume, volume->options.lower);
+    volume_close(inside);
     const struct raster raster = {size, size, .draw_row = draw_thumbnail_row, .context = &page};
     const int result = raster_to_png(&raster, out);
     free(page.rows);

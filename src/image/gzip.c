@@ -13,8 +13,8 @@
 
 enum {
     GZIP_WINDOW = MAX_WBITS + 16,
-    RAW_WINDOW = -MAX_WBITS,
-    MEMORY_LEVEL = 8,
+    RAW_WINDOW = -14, /* with the next, half of zlib's usual memory, for 1% more bytes */
+    MEMORY_LEVEL = 7,
     MAGIC_SIZE = 3,
     TRAILER_SIZE = 8,
     UNKNOWN_SYSTEM = 0xFF,

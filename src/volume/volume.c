@@ -19,6 +19,29 @@ void volume_close(struct volume *volume)
         volume->ops->close(volume);
 }
 
+struct tally {
+    size_t count;
+    struct entry last;
+};
+
+static void tally_entry(void *context, const struct entry *entry)
+{
+    struct tally *tally = context;
+    *tally = (struct tally){tally->count + 1, *entry};
+}
+
+struct volume *volume_enter_whole(struct volume *volume)
+{
+    const struct volume_ops *ops = volume_ready(volume);
+    struct tally tally = {0};
+    struct volume *inside = NULL;
+    if (volume->has_partitions || volume->foreign)
+        ops->list(volume, tally_entry, &tally);
+    if (tally.count != 1 || !tally.last.folder || ops->enter(volume, tally.last.slot, &inside) < 0)
+        return NULL;
+    return inside;
+}
+
 static int compare_slot(const void *slot, const void *entry)
 {
     const slot_t a = *(const slot_t *)slot, b = ((const struct shown_entry *)entry)->slot;

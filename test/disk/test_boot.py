@@ -130,6 +130,8 @@ def test_a_master_without_a_whole_dos(tmp_path, offset, data, word):
         ("--boot x a.dsk", "--dos"),
         *[(f"--boot x a.{extension}", "serial") for extension in ["d67", "d80", "d82", "d90"]],
         *[(f"--boot={name} a.d64", "by that name") for name in ["", "a,b", "a%22", "a%00b", "@a", "a~2.prg"]],
+        ("--boot build/game.prg a.d64", "not a path"),
+        ("--dos m.dsk --greeting src/hello.bas a.dsk", "not a path"),
         ("--boot a.seq a.d64", ".prg"),
         (f"--boot {'x' * 17} a.d64", "16"),
     ],

@@ -1,15 +1,17 @@
 """The pictures in .cbmfs/, and cbmdisk dir --thumbnail."""
 
 import os
+import re
 from collections import Counter
 
 import pytest
 from archives import t64
-from calls import assert_refused, cat, cbmdisk, put
+from calls import assert_refused, cat, cbmdisk, ls, put
 from cpm_disks import CpmDisk
 from disks import DEL, Disk, add_error_bytes, zone
 from harness import BLOCK, ROOT, mkfs, noise
 from pngs import BLACK, BLUE, GREEN, LIGHT_BLUE, RED, Picture, Screen, needs_libpng
+from test_large import write_hard_disk
 
 NAME = 6  # the column in which a Commodore name starts
 CELL = frozenset((x, y) for x in range(8) for y in range(8))
@@ -123,6 +125,15 @@ def test_a_listing_can_clear_the_screen_and_choose_the_set(image):
     assert screen.row_count == 2 and screen.shapes(0, 0, 1) == [lower.shape(1, NAME)]
 
 
+@pytest.mark.parametrize("codes", [b"\x93", b"\x13", b"\x91\x91", b"\x9d" * 14, b"\x14" * 14, b"\x0e"])
+def test_on_a_terminal_no_name_changes_another_line(image, codes):
+    with_names(image, b"FIRST", b"\x8d" + codes + b"#", b"LAST")
+    lines = re.sub("\33.*?m", "", cbmdisk("dir", "--color", image)).splitlines()
+    header, first, _, *rest = cbmdisk("dir", image).splitlines()
+    assert [line.rstrip() for line in lines[:2] + lines[4:]] == [header, first, *rest]
+    assert lines[3].startswith("#")
+
+
 @needs_libpng
 def test_a_long_listing_is_whole_and_a_huge_one_is_cut(tmp_path):
     image = with_names(mkfs(tmp_path / "a.d64"), *(b"%d" % (number % 7) for number in range(144)))
@@ -165,10 +176,28 @@ def test_archives_and_cpm_have_a_listing_but_no_rings(image, tmp_path):
     (tmp_path / "tape").write_bytes(t64())
     with CpmDisk(tmp_path, "one side") as raw:
         raw.add(b"HELLO   COM", b"x")
-    hello = listing(with_names(image, b"HELLO")).shapes(1, NAME, 5)
-    for folder, row in (tmp_path / "tape", 1), (raw.path / "cpm", 0):
-        assert listing(folder).shapes(row, NAME, 5) == hello
+    hello = listing(with_names(image, b"HELLO.COM")).shapes(1, NAME, 9)
+    for folder, row, length in (tmp_path / "tape", 1, 5), (raw.path / "cpm", 0, 9):
+        assert listing(folder).shapes(row, NAME, length) == hello[:length]
         assert "bam.png" not in cbmdisk("ls", folder / ".cbmfs")
+
+
+@needs_libpng
+def test_a_cmd_hard_disk_has_rings_only_in_its_partitions(image, tmp_path):
+    disk = tmp_path / "a.dhd"
+    write_hard_disk(disk, [(name, 2, with_names(image, name).read_bytes()) for name in [b"A", b"\\B"]], 4 << 20)
+    assert "bam.png" not in cbmdisk("ls", disk / ".cbmfs")
+    assert listing(disk).shapes(1, NAME - 1, 4) == listing(image).shapes(2, NAME - 1, 4)
+    assert Picture(cat(disk / "a/.cbmfs/bam.png")).width == Picture(cat(image / ".cbmfs/bam.png")).width
+
+
+@needs_libpng
+def test_each_sector_of_a_native_partition_can_be_seen(tmp_path):
+    image = mkfs(tmp_path / "a.dnp", "--tracks", "10")
+    put(image / "a.prg", noise(1000 * BLOCK))
+    picture = Picture(cat(image / ".cbmfs/bam.png"))
+    outer = rings(picture, [256] * 5, (picture.width / 2, 298), 282, 21)
+    assert outer[0][:35] == [SYSTEM] * 35 and sum(ring.count(FILE) for ring in outer) == 1000
 
 
 def rings(picture, lengths, center, radius, width):
@@ -250,6 +279,21 @@ def test_a_thumbnail_needs_no_name_and_writes_nothing_else(tmp_path, suffix):
     assert (tmp_path / "out").read_bytes() == (tmp_path / "named").read_bytes()
     assert sorted(path.name for path in tmp_path.rglob("*")) == ["home", "input", "named", "out"]
     assert (image.read_bytes(), (tmp_path / "out").stat().st_ino) == before
+
+
+@needs_libpng
+def test_a_thumbnail_shows_the_folder_that_stands_for_the_disk(tmp_path):
+    def first_row(disk):
+        cbmdisk(*thumbnail(disk, tmp_path / "out"))
+        return Screen((tmp_path / "out").read_bytes(), scale=1, border=8).shapes(0)
+
+    with CpmDisk(tmp_path, "one side") as raw:
+        raw.add(b"HELLO   COM", b"x")
+    for disk in raw.path, mkfs(tmp_path / "a.d2m"):
+        (folder,) = ls(disk)
+        assert first_row(disk) == listing(disk / folder).shapes(0) != listing(disk).shapes(0)
+    cbmdisk("mkdir", (disk := mkfs(tmp_path / "a.dnp", "--tracks", "2")) / "sub")
+    assert first_row(disk) == listing(disk).shapes(0) != listing(disk / "sub").shapes(0)
 
 
 @needs_libpng

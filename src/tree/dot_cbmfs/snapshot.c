@@ -9,15 +9,29 @@
 
 #include <string.h>
 
+static bool has_blocks(const struct volume *volume)
+{
+    return volume->ops->blocks;
+}
+
+/* A CMD hard disk has them only in its partitions. */
+static bool has_tracks(const struct volume *volume)
+{
+    for (uint32_t track = 0; has_blocks(volume) && track <= UINT8_MAX; track++)
+        if (volume->ops->blocks->sectors(volume, (uint8_t)track) > 0)
+            return true;
+    return false;
+}
+
 static const struct kind {
     const char *name;
-    bool needs_blocks;
+    bool (*is_offered)(const struct volume *volume);       /* NULL for always */
     int (*draw)(struct volume *volume, struct bytes *out); /* NULL for the image */
 } kinds[SNAPSHOT_KINDS] = {
-    {"image", true, NULL},
-    {"directory.png", false, draw_directory},
-    {"directory-lower.png", false, draw_directory_lower},
-    {"bam.png", true, draw_rings},
+    {"image", has_blocks, NULL},
+    {"directory.png", NULL, draw_directory},
+    {"directory-lower.png", NULL, draw_directory_lower},
+    {"bam.png", has_tracks, draw_rings},
 };
 
 struct snapshot {
@@ -33,6 +47,12 @@ static struct snapshot *snapshot_of(struct node *node)
     return CONTAINER_OF(node, struct snapshot, node);
 }
 
+static bool is_offered(const struct kind *kind, struct volume *volume)
+{
+    volume_ready(volume);
+    return !kind->is_offered || kind->is_offered(volume);
+}
+
 /* What to make it from. NULL if it is made, or the image has been replaced by one that lacks it. */
 static struct volume *source_of(const struct snapshot *snapshot)
 {
@@ -41,8 +61,7 @@ static struct volume *source_of(const struct snapshot *snapshot)
         return NULL;
     struct volume *volume =
         (snapshot->kind->draw ? directory : directory->open_image->root)->volume;
-    return volume && (volume_ready(volume)->blocks || !snapshot->kind->needs_blocks) ? volume
-                                                                                     : NULL;
+    return volume && is_offered(snapshot->kind, volume) ? volume : NULL;
 }
 
 /* Viewers trust a picture's size, and only drawing tells it. If that fails, opening says why. */
@@ -129,8 +148,7 @@ static struct node *get(struct directory *directory, const struct kind *kind, in
 struct node *snapshot_get(struct directory *directory, const char *name, ino_t ino)
 {
     for (const struct kind *kind = kinds; kind < kinds + COUNT_OF(kinds); kind++)
-        if (strcmp(kind->name, name) == 0 &&
-            (directory->volume->ops->blocks || !kind->needs_blocks))
+        if (strcmp(kind->name, name) == 0 && is_offered(kind, directory->volume))
             return get(directory, kind, ino);
     return NULL;
 }
