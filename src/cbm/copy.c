@@ -99,7 +99,7 @@ static void take_blocks(uint8_t entry[ENTRY_SIZE], const struct measure *origina
 static void take_no_blocks(uint8_t entry[ENTRY_SIZE], const struct directory *dir)
 {
     if (entry[ENTRY_START] != 0)
-        put_block(entry + ENTRY_START, dir->blocks.at[0]);
+        put_block(entry + ENTRY_START, owner_art_start(dir->disk));
     put_block(entry + ENTRY_SIDE, NO_BLOCK);
 }
 

@@ -50,6 +50,7 @@ static int parse_divider(const struct volume *volume, const char *text, struct n
 static void put_divider(struct volume *volume, slot_t slot, const struct name *name)
 {
     uint8_t entry[ENTRY_SIZE] = {[ENTRY_TYPE] = FLAG_CLOSED | TYPE_DEL};
+    put_block(entry + ENTRY_START, owner_art_start(dir_of(volume)->disk));
     memcpy(entry + ENTRY_NAME, name->bytes, NAME_LENGTH);
     dir_write(dir_of(volume), slot, entry);
     owner_claim(dir_of(volume), slot);

@@ -84,6 +84,11 @@ static bool is_art(const struct disk *disk, struct block start)
     return !disk->parent || is_art(disk->parent->disk, start);
 }
 
+struct block owner_art_start(const struct disk *disk)
+{
+    return disk->root->blocks.at[0];
+}
+
 enum kind owner_classify(const struct disk *disk, const uint8_t entry[ENTRY_SIZE])
 {
     const uint8_t type = entry[ENTRY_TYPE] & TYPE_MASK;

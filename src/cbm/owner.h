@@ -46,6 +46,12 @@ struct walk walk_part(struct disk *disk, const struct part *part);
 /* The kind that an entry would get if it were claimed now. Fill in a scratched one's type first. */
 enum kind owner_classify(const struct disk *disk, const uint8_t entry[ENTRY_SIZE]);
 
+/*
+ * Where new art starts: in the directory. At track 0 a drive's V would stop half way, and its next
+ * save overwrite other files.
+ */
+struct block owner_art_start(const struct disk *disk);
+
 /* Lists the parts of an entry of that kind, and returns their number. */
 size_t owner_parts(const struct disk *disk, const uint8_t entry[ENTRY_SIZE], enum kind kind,
                    struct part out[MOST_PARTS]);

@@ -156,3 +156,17 @@ def test_a_long_id_may_not_take_the_last_sign_of_the_format(image):
         raw.block(18, 0)[0] = 17
     image.write_bytes(image.read_bytes() + bytes(100))
     assert_list_refused(image, "label", "games,hello", "tells its format")
+
+
+@pytest.mark.parametrize("name, folder", [("a.d64", "."), ("a.d90", "."), ("a.d81", "sub"), ("a.dnp", "sub")])
+def test_art_does_not_start_on_track_0_where_a_drive_stops_validating(tmp_path, name, folder):
+    image = mkfs(tmp_path / name, *["--tracks", "2"] * name.endswith("dnp"))
+    if folder != ".":
+        cbmdisk("mkdir", image / folder)
+    put(image / folder / "empty.del", b"")
+    put(image / folder / ".cbmfs/order", b'"DIVIDER"\n')
+    data = image.read_bytes()
+    assert 0 not in [data[data.index(text) - 2] for text in (b"EMPTY\xa0", b"DIVIDER\xa0")]
+    assert cat(image / folder / "empty.del", image / folder / "divider.del") == b""
+    cbmdisk("rm", image / folder / "empty.del")
+    assert_sound(image)

@@ -258,7 +258,7 @@ def test_an_empty_del_file_takes_no_block(disk):
     (disk / "----.del").touch()
     os.truncate(disk / "game.prg", BLOCK)
     art = [(e.name, e.type, tuple(e.start), bytes(e.raw[30:])) for e in Disk(disk.image).entries() if e.name != b"GAME"]
-    assert art == [(name, DEL, (0, 0), b"\0\0") for name in [b"CUT", b"RENAMED", b"----"]]
+    assert art == [(name, DEL, (18, 1), b"\0\0") for name in [b"CUT", b"RENAMED", b"----"]]
     assert free_blocks(disk) == 663
     with open(disk / "cut.del", "ab") as file:
         file.write(b"again")

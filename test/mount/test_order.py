@@ -169,7 +169,7 @@ def test_dividers_take_no_block_and_a_list_can_be_written_again(four):
     first = four.image.read_bytes()
     assert os.listdir(four) == ["- games -.del", "a.prg", "---.del", "b.prg", "---~2.del", "c.prg", "d.usr"]
     entry = Disk(four.image).entries()[0]
-    assert (entry.type, entry.start, entry.count, free_blocks(four)) == (DEL, (0, 0), 0, free)
+    assert (entry.type, entry.start, entry.count, free_blocks(four)) == (DEL, (18, 1), 0, free)
     arrange(four, *lines)
     assert four.image.read_bytes() == first
     shell("""echo '"---"' >> order; echo '"---"' > order""", cwd=four / ".cbmfs")

@@ -174,7 +174,8 @@ static slot_t build(struct draft *draft, struct plan *plan)
         write_records(disk, plan);
     else if (plan->data_blocks > 0)
         chain_write(disk, plan->kept.data.at, plan->save->data);
-    const struct block start = plan->data_blocks > 0 ? plan->kept.data.at[0] : NO_BLOCK;
+    const struct block start =
+        plan->data_blocks > 0 ? plan->kept.data.at[0] : owner_art_start(disk);
     put_block(draft->entry + ENTRY_START, start);
     if (plan->method == METHOD_NEW && plan->save->slot != NO_SLOT &&
         disk->drive->leaves_replacement)

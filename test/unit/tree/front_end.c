@@ -204,7 +204,8 @@ Test(front_end, a_format_needs_no_optional_group)
     as_archive = true;
     open_tree("all", (struct tree_options){.text = true});
     cr_expect_gt(read_all(open_path("games/a.d64/notes.seq", O_RDONLY)).size, 0);
-    expect_listing(open_path("games/a.d64/.cbmfs", O_RDONLY), " . .. status history raw");
+    expect_listing(open_path("games/a.d64/.cbmfs", O_RDONLY),
+                   " . .. status directory.png directory-lower.png archives history raw");
 
     const uint64_t top = stat_of("games/a.d64").id;
     struct statvfs space;
