@@ -46,7 +46,8 @@ Every command takes *-o* _option_,... with these:
 	Store every new name in plain letters, whatever its case.
 
 *salvage*
-	Read a damaged file as far as it goes, instead of failing.
+	Read a damaged file as far as it goes, instead of failing. Open a raw image
+	that has no DOS, to show its tracks.
 
 *force*
 	Write to a disk that has a foreign DOS version byte.

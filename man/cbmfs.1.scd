@@ -57,7 +57,8 @@ in it appears as a folder, and other files pass through read-only.
 	readable on a machine that has just been switched on.
 
 *salvage*
-	Read a damaged file as far as it goes, instead of failing with EIO.
+	Read a damaged file as far as it goes, instead of failing with EIO. Open a
+	raw image that has no DOS, to show its tracks.
 
 *force*
 	Write to a disk that has a foreign DOS version byte.

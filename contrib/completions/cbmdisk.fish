@@ -68,6 +68,6 @@ complete -c cbmdisk -n "$after cp mv rm" -s f -l force -d 'Take locked files too
 complete -c cbmdisk -n "$after grep" -s i -l ignore-case -d 'Take capitals and small letters alike'
 complete -c cbmdisk -n "$after grep" -s l -l files-with-matches -d 'Print only paths'
 complete -c cbmdisk -n "$after grep" -s F -l fixed-strings -d 'Take the pattern as plain text'
-complete -c cbmdisk -n "$after convert" -s t -l model -x -a "(complete -C 'mkfs.cbmfs -t ')" -d 'Drive or format'
+complete -c cbmdisk -n "$after convert" -s t -l model -x -a "(complete -C 'mkfs.cbmfs -t ') g64 g71" -d 'Drive or format'
 complete -c cbmdisk -n "$after convert" -l error-bytes -d 'Add error bytes even if no block is bad'
 complete -c cbmdisk -n "$after convert" -s f -l force -d 'Overwrite the target'

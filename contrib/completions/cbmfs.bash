@@ -73,6 +73,7 @@ _cbmfs() {
     *' -t' | *' --model')
         words='1541 1570 1571 1581 2031 2040 4040 8050 8250 sfd1001 d9060 d9090 speeddos dolphindos
                prologicdos dos33 dos32 d64 d67 d71 d80 d81 d82 d90 dnp d1m d2m d4m dsk do po d13'
+        [[ $verb != convert ]] || words+=' g64 g71'
         ;;
     'cbmdisk --color') words='always auto never' ;;
     'cbmdisk --at') words='end' ;;

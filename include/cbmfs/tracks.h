@@ -8,6 +8,9 @@ enum { QUARTERS = 4, TRACK_PLACES = 85 * QUARTERS, TRACK_NAME_SIZE = sizeof "84.
 
 struct raw_tracks;
 
+/* Fails with EMEDIUMTYPE if no sector was found on any track. */
+int raw_tracks_check(const struct raw_tracks *tracks);
+
 /* The track as the file stores it; empty if there is none. */
 struct span raw_track_bytes(const struct raw_tracks *tracks, unsigned place);
 void raw_track_name(unsigned place, char out[TRACK_NAME_SIZE]);

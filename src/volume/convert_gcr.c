@@ -7,7 +7,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { NO_SYNC = 21, BAD_GCR = 24, HEADER_CHECKSUM = 27, WRONG_ID = 29 };
+enum { NO_HEADER = 20, NO_SYNC = 21, BAD_GCR = 24, HEADER_CHECKSUM = 27, WRONG_ID = 29 };
 
 /* A disk's blocks, in the order of an image. */
 struct contents {
@@ -83,13 +83,14 @@ static void note_differences(struct volume *disk, const struct contents *old,
         }
         if (old->errors.data[i] != new->errors.data[i])
             count(&errors[old->errors.data[i]], block);
-        if (memcmp(old->sectors.data + i * SECTOR_SIZE, new->sectors.data + i *SECTOR_SIZE,
-                   SECTOR_SIZE) != 0)
+        const size_t offset = i * SECTOR_SIZE;
+        if (memcmp(old->sectors.data + offset, new->sectors.data + offset, SECTOR_SIZE) != 0)
             count(&data, block);
     }
     note(absent, "will be left out: a G64 ends with track 42", conversion);
     note(data, "will read back with other data", conversion);
-    for (unsigned error = 0; error < COUNT_OF(errors); error++) {
+    note(errors[0], "will read back as bad", conversion);
+    for (unsigned error = 1; error < COUNT_OF(errors); error++) {
         if (errors[error].count == 0)
             continue;
         char *fate = string_format("will lose error %u: these tracks cannot show it", error);
@@ -106,6 +107,33 @@ static bool track_is_uniform(const struct volume *disk, const struct contents *c
     return memcmp(errors, errors + 1, disk->ops->blocks->sectors(disk, block.track) - 1) == 0;
 }
 
+static bool is_header_fault(uint8_t error)
+{
+    return error == NO_HEADER || error == NO_SYNC || error == HEADER_CHECKSUM || error == WRONG_ID;
+}
+
+/*
+ * A 1541 starts to read a sector only when it has seen a sound header 2 to 7 sectors earlier. While
+ * it sees other sound headers, it waits for that without end.
+ */
+static bool is_out_of_reach(const struct volume *disk, const struct contents *contents,
+                            size_t index)
+{
+    enum { NEAREST = 2, FURTHEST = 7 };
+    const struct block block = contents->blocks[index];
+    const uint8_t *errors = contents->errors.data + index - block.sector;
+    const uint32_t sectors = disk->ops->blocks->sectors(disk, block.track);
+    bool waits = false;
+    for (uint32_t back = 0; back < sectors; back++) {
+        if (is_header_fault(errors[(block.sector + sectors - back) % sectors]))
+            continue;
+        if (back >= NEAREST && back <= FURTHEST)
+            return false;
+        waits = true;
+    }
+    return waits;
+}
+
 /*
  * A drive checks whichever header comes first, and then waits for an exact copy of the one that it
  * wants. So it meets a fault of one header by chance, whichever sector it is looking for.
@@ -113,9 +141,11 @@ static bool track_is_uniform(const struct volume *disk, const struct contents *c
 static void note_drive_errors(const struct volume *disk, const struct contents *contents,
                               struct conversion *conversion)
 {
-    struct tally unsure = {0}, catching = {0}, bad_gcr = {0};
+    struct tally unsure = {0}, catching = {0}, unreached = {0}, bad_gcr = {0};
     for (size_t i = 0; i < contents->errors.size; i++) {
         const uint8_t error = contents->errors.data[i];
+        if (is_out_of_reach(disk, contents, i))
+            count(&unreached, contents->blocks[i]);
         if (error == BAD_GCR)
             count(&bad_gcr, contents->blocks[i]);
         if ((error == NO_SYNC || error == HEADER_CHECKSUM || error == WRONG_ID) &&
@@ -127,6 +157,7 @@ static void note_drive_errors(const struct volume *disk, const struct contents *
          "may give error 20 on a drive, and make good blocks of the track give 29; only a whole "
          "track of 29 is reliable",
          conversion);
+    note(unreached, "may hang or fail on a drive, after six bad headers in a row", conversion);
     note(bad_gcr, "will give error 23 on a drive, in place of 24", conversion);
 }
 

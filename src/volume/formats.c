@@ -2,13 +2,17 @@
 #include "cbmfs/format.h"
 
 #include "known_files.h"
+#include "tracks_only.h"
+
+#include "cbmfs/tracks.h"
 
 #include <errno.h>
 
 const struct format *const formats[] = {&cbm_format, &cmd_format, &apple_format, &archive_format,
                                         NULL};
 
-int volume_open(struct image *image, const struct volume_options *options, struct volume **out)
+static int open_format(struct image *image, const struct volume_options *options,
+                       struct volume **out)
 {
     const struct format *winner = NULL;
     enum bid best = BID_NONE;
@@ -27,6 +31,15 @@ int volume_open(struct image *image, const struct volume_options *options, struc
     if (result == -EMEDIUMTYPE && (!winner || best == BID_SIZE))
         refuse_known(contents);
     return result;
+}
+
+int volume_open(struct image *image, const struct volume_options *options, struct volume **out)
+{
+    const struct raw_tracks *tracks = image_tracks(image);
+    int result = tracks ? raw_tracks_check(tracks) : 0;
+    if (result == 0)
+        result = open_format(image, options, out);
+    return tracks && result == -EMEDIUMTYPE ? tracks_only_open(image, options, out) : result;
 }
 
 int volume_mkfs(const struct mkfs_request *request, struct bytes *out)

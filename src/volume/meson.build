@@ -11,6 +11,7 @@ sources += files(
   'order.c',
   'picture.c',
   'rehearsal.c',
+  'tracks_only.c',
   'views.c',
   'volume.c',
   'warning.c',

@@ -137,6 +137,38 @@ def test_what_a_drive_would_report_otherwise_is_named(tmp_path):
     assert bad_gcr.startswith("block 4/0 and 20 more will give error 23 on a drive")
 
 
+def test_blocks_that_a_drive_cannot_reach_are_named(tmp_path):
+    """It needs a sound header among sectors S-7 to S-2. Five bad ones in a row do no harm."""
+    five, six = [(3, s) for s in range(5)], [(5, s) for s in (17, 18, 19, 20, 0, 1)]
+    [loss] = there_and_back(forge(tmp_path, 35, dict.fromkeys(five + six, 20) | {6: 20}))[1]
+    assert loss.startswith("block 5/3 may hang or fail on a drive")
+
+
+@pytest.mark.parametrize("error", [19, 20, 21, 22])
+@pytest.mark.parametrize("start", [0, 1, 248])
+def test_data_that_looks_like_a_header_is_not_taken_for_one(tmp_path, error, start):
+    image = forge(tmp_path, 35, {(1, 9): error})
+    data = bytearray(image.read_bytes())
+    header = [8, 9 ^ 1 ^ ord("X") ^ ord("Y"), 9, 1, ord("Y"), ord("X"), 15, 15][start == 0:]
+    for at in range(start, 6 * 256, 256):
+        data[at:at + len(header)] = header
+    image.write_bytes(data)
+    assert there_and_back(image)[0] == data and len(headers("disk.g64")) == 683
+
+
+def test_the_only_header_of_track_18_gives_the_id(tmp_path):
+    """A drive would take that ID, and find all other tracks wrong."""
+    back, losses = there_and_back(forge(tmp_path, 35, {18: 20, (18, 0): 29}))
+    assert back[D64_SIZE:] == b"\x0b" * 357 + b"\1" + b"\2" * 18 + b"\x0b" * 307
+    assert losses[0] == "block 1/0 and 663 more will read back as bad"
+    assert losses[1].startswith("block 18/0 will lose error 29")
+
+
+def test_prologic_dos_has_its_id_elsewhere_in_the_label(tmp_path):
+    convert(mkfs(tmp_path / "a.d64", "-t", "prologicdos", "-i", "xy"), "a.g64")
+    assert headers("a.g64")[0] == '1 1/0 $58 $59 "XY" ok'
+
+
 def test_a_lone_21_leaves_no_long_stretch_without_a_sync(tmp_path):
     convert(forge(tmp_path, 35, {(31, 5): 21, (31, 6): 21, 32: 21}), "a.g64")
     assert max(map(len, cat("a.g64/.cbmfs/tracks/31").split(b"\xff" * 5))) < 400
@@ -233,3 +265,38 @@ def test_an_apple_disk_has_tracks_and_volume_numbers(tmp_path, wrap):
 
 def test_a_sector_image_has_neither(image):
     assert not {"tracks", "headers"} & {*ls(image / ".cbmfs")}
+
+
+# Raw disks that have no DOS
+
+
+def without_dos(kind):
+    if kind == "g71":
+        return containers.g71(bytes(2 * D64_SIZE)).replace(b"\xff\x52", b"\x55\x55")
+    file = containers.woz(bytes(35 * 16 * 256))
+    return file if kind == "no catalog" else file.replace(b"\xd5\xaa", b"\xd4\xaa")
+
+
+@pytest.mark.parametrize(
+    "kind, reason, header",
+    [("g71", "no sector", "1 - - no headers"), ("woz", "no sector", "1 - - no headers"),
+     ("no catalog", "no DOS catalog", "1 1/0 254 ok")],
+)
+def test_salvage_shows_the_tracks_of_a_disk_that_is_refused(tmp_path, kind, reason, header):
+    raw = tmp_path / "raw"
+    raw.write_bytes(without_dos(kind))
+    assert_refused(["cat", raw / ".cbmfs/headers"], reason, "to see its tracks, use -o salvage")
+
+    def salvage(*words):
+        done = attempt("-o", "salvage", *words)
+        assert done.returncode == 0 and reason in done.stderr, done
+        return [" ".join(line.split()) for line in done.stdout.splitlines()]
+
+    assert salvage("ls", raw) == [] and "34" in salvage("ls", raw / ".cbmfs/tracks")
+    assert header in salvage("cat", raw / ".cbmfs/headers")
+    salvage("cp", raw / ".cbmfs/tracks/1", "track")
+    track = (tmp_path / "track").read_bytes()
+    assert len(track) > 6000 and track in raw.read_bytes()
+    for words in ["convert", raw, "new.d64"], ["convert", raw, "new.dsk"], ["cp", "track", raw / "new.prg"]:
+        assert attempt("-o", "salvage", *words).returncode == 1
+    assert not [*tmp_path.glob("new.*")] and raw.read_bytes() == without_dos(kind)

@@ -49,6 +49,7 @@ def test_options_and_their_values(complete):
         "cbmdisk cat -o text,salv\t": "text,salvage",
         "cbmdisk -o text conv\t": "convert",
         "cbmdisk convert -t dolp\t": "dolphindos",
+        "cbmdisk convert -t g7\t": "g71",
         "cbmdisk convert --model=dolp\t": "--model=dolphindos",
         "cbmdisk cp --at=e\t": "--at=end",
         "cbmdisk dir --color=nev\t": "--color=never",

@@ -24,3 +24,16 @@ def test_tracks_are_read_only_and_follow_the_image(image, tmp_path):
             os.replace(image, raw)
             wait_until(lambda: not tracks.exists())
             assert track.read() == report.read() == b""
+
+
+def test_salvage_mounts_a_disk_with_no_dos_for_its_tracks(image, tmp_path):
+    raw, sound = tmp_path / "disk.g64", tmp_path / "sound.g64"
+    run("cbmdisk", "convert", image, sound)
+    raw.write_bytes(sound.read_bytes().replace(b"\xff\x52", b"\x55\x55"))
+    with Mount(raw, "-o", "salvage") as disk:
+        assert os.listdir(disk) == [] and "no sector that DOS can" in disk.log()
+        assert (disk / ".cbmfs/tracks/1").read_bytes() == raw.read_bytes()[686:686 + 7692]
+        with refused(errno.EROFS):
+            (disk / "new.prg").write_bytes(b"x")
+        os.replace(sound, raw)
+        wait_until(lambda: (disk / ".cbmfs/directory").exists())

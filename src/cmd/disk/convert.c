@@ -31,8 +31,7 @@ static unsigned gcr_sides_named(const char *name)
     return strcasecmp(name, "g64") == 0 ? 1 : strcasecmp(name, "g71") == 0 ? 2 : 0;
 }
 
-/* G64 and G71 name both a container and a drive. With another model, the extension gives the first.
- */
+/* G64 and G71 name a container and a drive. With another model, the extension gives the first. */
 static char *choose_model(const char *path, const char *given, unsigned *gcr_sides)
 {
     char *extension = new_image_extension(path);

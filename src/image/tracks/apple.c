@@ -1,7 +1,5 @@
 #include "apple.h"
 
-#include "cbmfs/failure.h"
-
 #include <stdio.h>
 #include <string.h>
 #include <sys/param.h>
@@ -270,7 +268,7 @@ static size_t list_headers(const struct raw_tracks *tracks, unsigned place,
     return count;
 }
 
-int apple_tracks_decode(const char *kind, struct payload *out)
+void apple_tracks_decode(struct payload *out)
 {
     struct reading sixteen = {.encoding = &encodings[0]}, thirteen = {.encoding = &encodings[1]};
     struct bytes nibbles = {0};
@@ -286,10 +284,5 @@ int apple_tracks_decode(const char *kind, struct payload *out)
     finish(best, out);
     bytes_free(&sixteen.data);
     bytes_free(&thirteen.data);
-    if (good_sectors(best) == 0)
-        return fail(EMEDIUMTYPE,
-                    "it is a %s image with no sector that DOS can read: unformatted, or "
-                    "copy-protected; use it in an emulator",
-                    kind);
-    return 0;
+    out->tracks->has_sectors = good_sectors(best) > 0;
 }

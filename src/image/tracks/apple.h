@@ -7,8 +7,5 @@
 enum { APPLE_LEAST_TRACKS = 35, APPLE_MOST_TRACKS = 40 };
 enum { NIBBLE_BIT = 0x80 }; /* every nibble on a disk has this bit set */
 
-/*
- * Decodes `out->tracks`. Tells 13 sectors from 16, and gives the sectors in DOS order. If none is
- * found, it fails with EMEDIUMTYPE, and the message calls the file a `kind` image.
- */
-int apple_tracks_decode(const char *kind, struct payload *out);
+/* Decodes `out->tracks`. Tells 13 sectors from 16, and gives the sectors in DOS order. */
+void apple_tracks_decode(struct payload *out);

@@ -1,7 +1,6 @@
 /* Finds the sectors of a Commodore disk on its tracks. */
 #include "cbm.h"
 
-#include "cbmfs/failure.h"
 #include "cbmfs/image.h"
 
 #include <stdio.h>
@@ -10,12 +9,14 @@
 
 enum { SYNC_BITS = 10, BYTE_BITS = 10, HEADER_MARK_BITS = 0x149, ANY_ID = -1 };
 
-/* A header after its mark. The ID is in the reverse of the label's order. */
-enum { CHECKSUM, SECTOR, TRACK, ID, FILL = ID + 2, HEADER_SIZE = FILL + 2 };
+/* A header after its mark, up to two bytes of fill. The ID is in the reverse of the label's order.
+ */
+enum { CHECKSUM, SECTOR, TRACK, ID, HEADER_SIZE = ID + 2 };
 
 enum {
     MOST_COPIES = 4,        /* of one sector that are tried, to bound the work */
     LONGEST_GAP = 8 * 64,   /* bits from a header to data that has no sync */
+    LEAST_SECTOR = 8 * 335, /* bits from a header's fields to the next header */
     LEAST_OVERLAP = 8 * 16, /* bits that both ends of a dump must share to be joined */
 };
 
@@ -51,6 +52,7 @@ struct walk {
     struct track_bits bits;
     uint32_t recent; /* the last bits that passed */
     size_t limit;
+    size_t data_end; /* of the last header's sector */
     bool synced;
 };
 
@@ -112,9 +114,16 @@ static struct walk start_walk(const struct raw_track *track)
     return walk;
 }
 
+static bool has_fill(struct track_bits bits)
+{
+    uint8_t fill[2];
+    return read_bytes(&bits, fill, 2) && fill[0] == GCR_HEADER_FILL && fill[1] == GCR_HEADER_FILL;
+}
+
 /*
  * A drive finds only headers that have both a sync and the mark. One that lacks either is still
- * given here if all else in it is right, as it tells the error and leads to the data.
+ * given here if all else in it is right, as it tells the error and leads to the data. But not if it
+ * lies in the sector before: a file may hold any bytes.
  */
 static bool next_header(struct walk *walk, struct header *out)
 {
@@ -129,19 +138,20 @@ static bool next_header(struct walk *walk, struct header *out)
             synced && (walk->track->shape == TRACK_LOOP || walk->bits.passed > BYTE_BITS);
         uint8_t bytes[HEADER_SIZE];
         struct track_bits bits = walk->bits;
-        const bool sound = read_bytes(&bits, bytes, FILL) && gcr_checksum(bytes, FILL) == 0;
+        const bool sound =
+            read_bytes(&bits, bytes, HEADER_SIZE) && gcr_checksum(bytes, HEADER_SIZE) == 0;
         *out = (struct header){bytes[TRACK], bytes[SECTOR], get16(bytes + ID), .end = bits};
         if (ran_out(walk->track, bits))
             return false;
-        if (marked && synced) {
+        if (marked && synced)
             out->code = sound ? JOB_OK : JOB_HEADER_CHECKSUM;
-            return true;
-        }
-        out->code = synced ? JOB_NO_HEADER : JOB_NO_SYNC;
-        if (sound && out->track > 0 && out->sector < GCR_MOST_SECTORS &&
-            read_bytes(&bits, bytes + FILL, 2) && bytes[FILL] == GCR_HEADER_FILL &&
-            bytes[FILL + 1] == GCR_HEADER_FILL)
-            return true;
+        else if (sound && walk->bits.passed >= walk->data_end && out->track > 0 &&
+                 out->sector < GCR_MOST_SECTORS && has_fill(bits))
+            out->code = synced ? JOB_NO_HEADER : JOB_NO_SYNC;
+        else
+            continue;
+        walk->data_end = bits.passed + LEAST_SECTOR;
+        return true;
     }
     return false;
 }
@@ -235,7 +245,7 @@ static bool read_track(const struct raw_tracks *tracks, unsigned number, unsigne
                        struct bytes *data, struct bytes *codes)
 {
     uint8_t best[GCR_MOST_SECTORS] = {0};
-    unsigned copies[GCR_MOST_SECTORS][2] = {0}; /* those without a sync may be a file's bytes */
+    unsigned copies[GCR_MOST_SECTORS][2] = {0}; /* those that a drive cannot find count apart */
     const size_t start = data->size;
     bytes_resize(data, start + (size_t)sectors * SECTOR_SIZE);
 
@@ -245,7 +255,8 @@ static bool read_track(const struct raw_tracks *tracks, unsigned number, unsigne
         if (header.track != number || header.sector >= sectors)
             continue;
         found = true;
-        const unsigned copy = copies[header.sector][header.code == JOB_NO_SYNC]++;
+        const bool is_hidden = header.code == JOB_NO_SYNC || header.code == JOB_NO_HEADER;
+        const unsigned copy = copies[header.sector][is_hidden]++;
         if (copy >= MOST_COPIES)
             continue;
         uint8_t sector[SECTOR_SIZE] = {0};
@@ -263,22 +274,28 @@ static bool read_track(const struct raw_tracks *tracks, unsigned number, unsigne
     return found;
 }
 
-/* The ID of the track's lowest sector that shares it with another, or ANY_ID. */
+/*
+ * The ID of the track's lowest sector that shares it with another, or ANY_ID. If the directory's
+ * track has only one header, a drive is sure to take that.
+ */
 static int shared_id(const struct raw_tracks *tracks, unsigned number)
 {
-    int ids[GCR_MOST_SECTORS];
+    int ids[GCR_MOST_SECTORS], last = ANY_ID;
+    size_t count = 0;
     for (size_t i = 0; i < COUNT_OF(ids); i++)
         ids[i] = ANY_ID;
     struct walk walk = start_walk(whole_track(tracks, number));
     for (struct header header; next_header(&walk, &header);)
         if (header.code == JOB_OK && header.track == number && header.sector < COUNT_OF(ids) &&
-            ids[header.sector] == ANY_ID)
-            ids[header.sector] = header.id;
+            ids[header.sector] == ANY_ID) {
+            last = ids[header.sector] = header.id;
+            count++;
+        }
     for (size_t i = 0; i < COUNT_OF(ids); i++)
         for (size_t other = i + 1; other < COUNT_OF(ids); other++)
             if (ids[i] != ANY_ID && ids[i] == ids[other])
                 return ids[i];
-    return ANY_ID;
+    return count == 1 && number == GCR_DIRECTORY_TRACK ? last : ANY_ID;
 }
 
 static void spell_id(int id, struct listed_header *out)
@@ -330,13 +347,6 @@ unsigned gcr_disk_read(struct raw_tracks *tracks, bool two_sides, struct bytes *
     bytes_resize(out, kept * SECTOR_SIZE);
     bytes_append(out, codes.data, kept);
     bytes_free(&codes);
+    tracks->has_sectors = last > 0;
     return last;
-}
-
-int gcr_refuse_unformatted(const char *kind)
-{
-    return fail(EMEDIUMTYPE,
-                "it is a %s with no sector that DOS can find: unformatted, or copy-protected; use "
-                "it in an emulator",
-                kind);
 }

@@ -52,9 +52,6 @@ static inline uint8_t gcr_checksum(const uint8_t *data, size_t count)
  */
 unsigned gcr_disk_read(struct raw_tracks *tracks, bool two_sides, struct bytes *out);
 
-/* Fails with EMEDIUMTYPE, for a file of this kind in which no header was found. */
-int gcr_refuse_unformatted(const char *kind);
-
 /* What one track is made from. */
 struct gcr_contents {
     uint8_t number;  /* for its headers */

@@ -21,8 +21,8 @@ enum {
 /* Emulators write a track back into its place, so each has this much room. */
 enum { USUAL_TRACK_ROOM = 7928 };
 
-/* In 18/0: that a 1571 disk has two sides, and the label's ID. */
-enum { SIDES = 3, DOUBLE_SIDED = 0x80, LABEL_ID = 162 };
+/* In 18/0: that a 1571 disk has two sides, and the label's ID, which PrologicDOS moves. */
+enum { DOS_VERSION = 2, SIDES = 3, DOUBLE_SIDED = 0x80, LABEL_ID = 162, PROLOGIC_ID = 182 };
 
 static const char ONE_SIDE[] = "GCR-1541", TWO_SIDES[] = "GCR-1571";
 
@@ -78,7 +78,8 @@ int g64_decode(struct span file, struct payload *out)
          (span_starts_with(file, TWO_SIDES) &&
           out->bytes.data[GCR_DIRECTORY_OFFSET + SIDES] == DOUBLE_SIDED)))
         return 0;
-    return read_disk(file, false, out) > 0 ? 0 : gcr_refuse_unformatted("G64 or G71");
+    read_disk(file, false, out);
+    return 0;
 }
 
 static void add_track(const struct gcr_contents *track, size_t entry, struct bytes *out)
@@ -103,7 +104,8 @@ void g64_encode(struct span sectors, struct span errors, bool two_sides, struct 
     out->data[HALF_TRACKS] = (uint8_t)half_tracks;
     put16(out->data + TRACK_ROOM, USUAL_TRACK_ROOM);
 
-    const uint8_t *id = sectors.data + GCR_DIRECTORY_OFFSET + LABEL_ID;
+    const uint8_t *header = sectors.data + GCR_DIRECTORY_OFFSET;
+    const uint8_t *id = header + (header[DOS_VERSION] == 'P' ? PROLOGIC_ID : LABEL_ID);
     size_t first = 0;
     for (unsigned index = 0; index < sides * side_tracks; index++) {
         const unsigned side = index / side_tracks, on_side = index % side_tracks + 1;

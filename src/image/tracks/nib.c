@@ -56,5 +56,6 @@ int nib_decode(struct span file, struct payload *out)
     for (size_t track = 0; track < APPLE_MOST_TRACKS; track++)
         out->tracks->at[track * QUARTERS] = (struct raw_track){
             track_bits_at(file, track * size, 8 * size), .read_nibbles = read_nibbles};
-    return apple_tracks_decode("NIB", out);
+    apple_tracks_decode(out);
+    return 0;
 }

@@ -1,5 +1,4 @@
-/* nibtools' NIB, with a dump of each track or half track of a 1541 disk, and NBZ, which packs it.
- */
+/* nibtools' NIB, a dump of each track or half track of a 1541 disk, and NBZ, which packs it. */
 #include "image/container.h"
 
 #include "cbm.h"
@@ -42,9 +41,8 @@ int nibtools_decode(struct span file, struct payload *out)
     if (count > 0 && file.size == HEADER_SIZE + count * NB2_PASSES * DUMP_SIZE)
         return fail(EMEDIUMTYPE, "it is an NB2, with many dumps of each track; convert it to G64 "
                                  "with nibconv");
-    return gcr_disk_read(out->tracks, false, &out->bytes) > 0
-               ? 0
-               : gcr_refuse_unformatted("NIB or NBZ");
+    gcr_disk_read(out->tracks, false, &out->bytes);
+    return 0;
 }
 
 /* Takes a number of 7-bit groups, highest first. False if it is cut short or far too large. */

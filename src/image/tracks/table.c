@@ -1,7 +1,17 @@
 #include "table.h"
 
+#include "cbmfs/failure.h"
+
 #include <stdio.h>
 #include <sys/param.h>
+
+int raw_tracks_check(const struct raw_tracks *tracks)
+{
+    return tracks->has_sectors
+               ? 0
+               : fail(EMEDIUMTYPE, "it has no sector that DOS can read: it is unformatted, or "
+                                   "copy-protected and needs an emulator");
+}
 
 /* A WOZ lets each track be read from a quarter track away too. Those are no tracks of their own. */
 struct span raw_track_bytes(const struct raw_tracks *tracks, unsigned place)

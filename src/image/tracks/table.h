@@ -31,6 +31,7 @@ struct listed_header {
 
 struct raw_tracks {
     struct raw_track at[TRACK_PLACES];
+    bool has_sectors;
     int id; /* Commodore: the one that headers should have */
 
     /* Gives the headers in the order in which they pass the head, and returns their count. */

@@ -135,5 +135,6 @@ int woz_decode(struct span file, struct payload *out)
     out->tracks = allocate(1, sizeof *out->tracks);
     for (unsigned place = 0; place < MAP_SIZE; place++)
         out->tracks->at[place] = (version == '1' ? version_1_track : version_2_track)(&woz, place);
-    return apple_tracks_decode("WOZ", out);
+    apple_tracks_decode(out);
+    return 0;
 }

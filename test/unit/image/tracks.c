@@ -443,6 +443,8 @@ Test(tracks, a_disk_without_sectors_is_refused)
         keep_only_track(disk.tracks);
         disk.faults[0] = kind < RAW_NIB ? FAULT_NO_SYNC : FAULT_NO_TRACK;
         write_raw_disk(&disk, &file);
-        expect_refusal("unformatted");
+        cr_assert_eq(open_file(), 0);
+        cr_assert_eq(raw_tracks_check(image_tracks(image)), -EMEDIUMTYPE);
+        cr_assert(strstr(last_failure()->text, "unformatted"));
     }
 }
