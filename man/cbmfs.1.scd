@@ -17,14 +17,14 @@ one DOS operation: when it returns, the image holds the change, laid out as the
 original drive would have. What does not fit is dropped whole, and the old
 contents stay. It needs Linux 5.15 or later.
 
-The format is told from size and content. D64, D67, D71, D80, D81, D82, D90 and
-X64 images, and Apple DOS 3.3 and 3.2 images (DSK, DO, PO, D13, 2MG) can be
-written, also when packed with gzip. G64, G71, NIB, NBZ and WOZ are read-only.
-So are a ZipCode set, of which any part may be named, and a CP/M disk of the C64
-or C128, whose files are in the folder _cpm_.
+The format is told from size and content. These can be written, also when packed
+with gzip: Commodore's D64, D67, D71, D80, D81, D82, D90 and X64; CMD's DNP, D1M,
+D2M and D4M, whose partitions are folders; and Apple DOS 3.3 and 3.2 as DSK, DO,
+PO, D13 and 2MG.
 
-CMD's DNP, D1M, D2M and D4M can be written too, and have folders and dates. A DHD
-is read-only. The partitions of these images are folders.
+These are read-only: G64, G71, NIB, NBZ, WOZ and DHD; T64, P00 and Lynx files; a
+ZipCode set, of which any part may be named; and a CP/M disk of the C64 or C128,
+whose files are in the folder _cpm_.
 
 If _image_ is a folder or a zip file, it is mounted as a _collection_: each image
 in it appears as a folder, and other files pass through read-only.
