@@ -75,28 +75,10 @@ static void note_lost_blocks(struct volume *source, struct conversion *conversio
     note_bad_blocks(census.bad, "they belong to this disk's tracks", conversion);
 }
 
-static void note_slot(void *context, const struct entry *entry)
-{
-    bytes_put32(context, entry->slot);
-}
-
-/* Opens the partition of a disk that has just one, and is no more than that; else gives NULL. */
-static struct volume *only_partition(struct volume *volume)
-{
-    struct bytes slots = {0};
-    struct volume *inside = NULL;
-    if (volume->has_partitions)
-        volume->ops->list(volume, note_slot, &slots);
-    if (slots.size == sizeof(slot_t))
-        volume->ops->enter(volume, get32(slots.data), &inside);
-    bytes_free(&slots);
-    return inside;
-}
-
 /* copy_volume() fails only for lack of room: any other trouble leaves one file out. */
 static int copy_files(struct volume *source, struct volume *target, struct conversion *conversion)
 {
-    struct volume *inside = only_partition(target);
+    struct volume *inside = volume_enter_whole(target);
     const int result = copy_volume(inside ? inside : target, source, conversion);
     volume_close(inside);
     if (result < 0)
@@ -143,7 +125,7 @@ static int convert(struct volume *source, struct volume *target, struct conversi
     /* The sectors cannot be read as those of another drive's disk. */
     if (!blocks || blocks->read_image(source, conversion->model, conversion->error_bytes,
                                       &conversion->image) < 0) {
-        struct volume *inside = only_partition(source);
+        struct volume *inside = source->has_partitions ? volume_enter_whole(source) : NULL;
         const int result =
             inside ? convert(inside, target, conversion) : copy_files(source, target, conversion);
         volume_close(inside);

@@ -10,8 +10,8 @@ from calls import assert_refused, cat, cbmdisk, ls, put
 from cpm_disks import CpmDisk
 from disks import DEL, Disk, add_error_bytes, zone
 from harness import BLOCK, ROOT, mkfs, noise
+from native import dhd
 from pngs import BLACK, BLUE, GREEN, LIGHT_BLUE, RED, Picture, Screen, needs_libpng
-from test_large import write_hard_disk
 
 NAME = 6  # the column in which a Commodore name starts
 CELL = frozenset((x, y) for x in range(8) for y in range(8))
@@ -184,10 +184,9 @@ def test_archives_and_cpm_have_a_listing_but_no_rings(image, tmp_path):
 
 @needs_libpng
 def test_a_cmd_hard_disk_has_rings_only_in_its_partitions(image, tmp_path):
-    disk = tmp_path / "a.dhd"
-    write_hard_disk(disk, [(name, 2, with_names(image, name).read_bytes()) for name in [b"A", b"\\B"]], 4 << 20)
+    disk = dhd(tmp_path / "a.dhd", mkfs(tmp_path / "a.d64"), mkfs(tmp_path / "\\b.d81"))
     assert "bam.png" not in cbmdisk("ls", disk / ".cbmfs")
-    assert listing(disk).shapes(1, NAME - 1, 4) == listing(image).shapes(2, NAME - 1, 4)
+    assert listing(disk).shapes(1, NAME - 1, 4) == listing(with_names(image, b"\\B")).shapes(1, NAME - 1, 4)
     assert Picture(cat(disk / "a/.cbmfs/bam.png")).width == Picture(cat(image / ".cbmfs/bam.png")).width
 
 
