@@ -7,6 +7,8 @@
 
 #include "cbmfs/bytes.h"
 
+#include <sys/types.h>
+
 /* Files and folders: files.c */
 
 /*
@@ -90,12 +92,12 @@ void unmap_file(struct file_mapping *mapping);
 
 /* A file in memory that is read only as it is used: lazy.c */
 
-enum { LAZY_MEMORY = 32 << 20 }; /* the most that is held of one file */
+enum { LAZY_MEMORY = 32 << 20 }; /* the most that is held of all such files together */
 
 struct lazy_file;
 struct stat;
 
-/* The caller keeps its descriptor. One thread at a time may use the file. */
+/* The caller keeps its descriptor. Only the calling thread may use the file. */
 int lazy_open(int descriptor, const struct stat *status, struct lazy_file **out);
 void lazy_close(struct lazy_file *file);
 

@@ -1,7 +1,7 @@
 /*
- * A mapping of the file itself would change under its reader when another program writes, and
- * would raise SIGBUS when that cuts the file short. So this is anonymous memory with no access,
- * which a handler of SIGSEGV fills, a piece at a time.
+ * A mapping of the file itself would change under its reader when another program writes, so a
+ * link that was checked could be out of bounds when it is read again. This is anonymous memory with
+ * no access instead, which a handler of SIGSEGV fills, a piece at a time.
  */
 #include "cbmfs/linux.h"
 
@@ -31,22 +31,38 @@ struct lazy_file {
     uint8_t *memory;
     size_t size;
     struct piece *pieces;
-    size_t count;
-    size_t held[MOST_HELD]; /* a ring of the pieces in memory, of which the oldest goes first */
-    size_t reads;
     volatile sig_atomic_t has_lost_bytes;
 };
 
-/* The handler may take the lock, as no code that holds it touches a file's memory. */
+/* The handler may take the lock, as no code that holds it touches memory that is not filled. */
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 static LIST_HEAD(, lazy_file) files;
 static struct sigaction former_action;
 
-static void drop_piece(struct lazy_file *file, size_t index)
+/* A ring of the pieces in memory, of which the oldest goes first. */
+static struct held {
+    struct lazy_file *file; /* NULL if the place is free */
+    size_t index;
+} ring[MOST_HELD];
+static size_t oldest;
+
+/* Unlike mprotect(), this lets the range join its neighbours. A process has only so many ranges. */
+static void *map_blank(void *at, size_t size)
 {
-    mprotect(file->memory + index * PIECE_SIZE, PIECE_SIZE, PROT_NONE);
-    madvise(file->memory + index * PIECE_SIZE, PIECE_SIZE, MADV_DONTNEED);
-    file->pieces[index].is_held = false;
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | (at ? MAP_FIXED : 0);
+    return mmap(at, size, PROT_NONE, flags, -1, 0);
+}
+
+/* Another thread may be reading the piece that goes. It then faults, and waits for the lock. */
+static void hold(struct lazy_file *file, size_t index)
+{
+    const struct held old = ring[oldest];
+    if (old.file) {
+        map_blank(old.file->memory + old.index * PIECE_SIZE, PIECE_SIZE);
+        old.file->pieces[old.index].is_held = false;
+    }
+    ring[oldest] = (struct held){file, index};
+    oldest = (oldest + 1) % MOST_HELD;
 }
 
 static bool read_piece(const struct lazy_file *file, size_t offset)
@@ -66,12 +82,9 @@ static bool fill_piece(struct lazy_file *file, size_t index)
 {
     struct piece *piece = &file->pieces[index];
     uint8_t *data = file->memory + index * PIECE_SIZE;
-    size_t *place = &file->held[file->reads % MOST_HELD];
     if (piece->is_held || mprotect(data, PIECE_SIZE, PROT_READ | PROT_WRITE) < 0)
         return false;
-    if (file->reads++ >= MOST_HELD)
-        drop_piece(file, *place);
-    *place = index;
+    hold(file, index);
     const bool was_read = !file->has_lost_bytes && read_piece(file, index * PIECE_SIZE);
     const uint64_t hash = hash_bytes(0, (struct span){data, PIECE_SIZE}) | 1;
     if (!was_read || (piece->hash != 0 && piece->hash != hash)) {
@@ -82,36 +95,47 @@ static bool fill_piece(struct lazy_file *file, size_t index)
     return mprotect(data, PIECE_SIZE, PROT_READ) == 0;
 }
 
+static bool fill(uintptr_t address)
+{
+    bool filled = false;
+    struct lazy_file *file;
+    pthread_mutex_lock(&lock);
+    LIST_FOREACH(file, &files, link)
+        if (address - (uintptr_t)file->memory < file->size)
+            filled = fill_piece(file, (address - (uintptr_t)file->memory) / PIECE_SIZE);
+    pthread_mutex_unlock(&lock);
+    return filled;
+}
+
 /* Any other fault gets the former action, when its instruction is tried again. */
 static void on_fault(int number, siginfo_t *info, void *context)
 {
     const int error = errno;
     const bool was_sent = info->si_code <= 0;
-    bool mended = false;
-    struct lazy_file *file;
     (void)context;
-    pthread_mutex_lock(&lock);
-    LIST_FOREACH(file, &files, link)
-        if ((uintptr_t)info->si_addr - (uintptr_t)file->memory < file->size)
-            break;
-    pthread_mutex_unlock(&lock);
-    if (file && !was_sent)
-        mended = fill_piece(file, (size_t)((uint8_t *)info->si_addr - file->memory) / PIECE_SIZE);
-    if (!mended)
+    if (was_sent || !fill((uintptr_t)info->si_addr))
         sigaction(number, &former_action, NULL);
     if (was_sent)
         raise(number);
     errno = error;
 }
 
+/* The mask is inherited, and a fault that is blocked ends the process. */
+static void unblock_faults(void)
+{
+    sigset_t faults;
+    sigemptyset(&faults);
+    sigaddset(&faults, SIGSEGV);
+    pthread_sigmask(SIG_UNBLOCK, &faults, NULL);
+}
+
 int lazy_open(int descriptor, const struct stat *status, struct lazy_file **out)
 {
-    const size_t size = (size_t)status->st_size, count = (size + PIECE_SIZE - 1) / PIECE_SIZE;
+    const size_t size = (size_t)status->st_size, count = howmany(size, PIECE_SIZE);
     const int copy = fcntl(descriptor, F_DUPFD_CLOEXEC, 0);
     if (copy < 0)
         return -errno;
-    uint8_t *memory = mmap(NULL, count * PIECE_SIZE, PROT_NONE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+    uint8_t *memory = map_blank(NULL, count * PIECE_SIZE);
     if (memory == MAP_FAILED) {
         close(copy);
         return -ENOMEM;
@@ -121,9 +145,9 @@ int lazy_open(int descriptor, const struct stat *status, struct lazy_file **out)
                                .status = *status,
                                .memory = memory,
                                .size = size,
-                               .count = count,
                                .pieces = allocate(count, sizeof *file->pieces)};
     const struct sigaction action = {.sa_sigaction = on_fault, .sa_flags = SA_SIGINFO | SA_ONSTACK};
+    unblock_faults();
     pthread_mutex_lock(&lock);
     if (LIST_EMPTY(&files))
         sigaction(SIGSEGV, &action, &former_action);
@@ -137,11 +161,14 @@ void lazy_close(struct lazy_file *file)
     if (!file)
         return;
     pthread_mutex_lock(&lock);
+    for (struct held *held = ring; held < ring + MOST_HELD; held++)
+        if (held->file == file)
+            held->file = NULL;
     LIST_REMOVE(file, link);
     if (LIST_EMPTY(&files))
         sigaction(SIGSEGV, &former_action, NULL);
     pthread_mutex_unlock(&lock);
-    munmap(file->memory, file->count * PIECE_SIZE);
+    munmap(file->memory, howmany(file->size, PIECE_SIZE) * PIECE_SIZE);
     close(file->descriptor);
     free(file->pieces);
     free(file);

@@ -5,6 +5,7 @@
 
 #include <criterion/criterion.h>
 #include <fcntl.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdio.h>
 #include <sys/mman.h>
@@ -70,6 +71,70 @@ Test(large, only_what_is_used_is_read_and_little_is_kept)
     cr_assert_leq(bytes_in_memory(image), LAZY_MEMORY);
     cr_assert(has_at(image, FAR - 1, "far"));
     cr_assert_eq(image_check_reads(image), 0);
+    must_close(image);
+}
+
+static size_t count_mappings(void)
+{
+    FILE *maps = fopen("/proc/self/maps", "re");
+    size_t count = 0;
+    for (int byte; (byte = getc(maps)) != EOF;)
+        count += byte == '\n';
+    fclose(maps);
+    return count;
+}
+
+/* Linux allows a process only so many mappings. */
+Test(large, scattered_reads_of_many_images_take_bounded_memory_and_mappings)
+{
+    enum { IMAGES = 3, SPARE = 100 };
+    struct image *images[IMAGES];
+    put_hard_disk(SIZE);
+    for (size_t i = 0; i < IMAGES; i++)
+        images[i] = must_open(IMAGE, IMAGE_READ);
+    const size_t before = count_mappings();
+    size_t held = 0;
+    for (size_t i = 0; i < IMAGES; i++)
+        for (size_t offset = STEP; offset < SIZE / 2; offset += (size_t)2 * STEP)
+            cr_assert_eq(image_contents(images[i]).data[offset], 0);
+    cr_assert_leq(count_mappings(), before + 2 * LAZY_MEMORY / STEP + SPARE);
+    for (size_t i = 0; i < IMAGES; i++) {
+        held += bytes_in_memory(images[i]);
+        must_close(images[i]);
+    }
+    cr_assert_leq(held, LAZY_MEMORY);
+}
+
+static void *read_own_images(void *unused)
+{
+    for (int round = 0; round < 2; round++) {
+        struct image *image = must_open(IMAGE, IMAGE_READ);
+        for (size_t offset = STEP; offset < LAZY_MEMORY; offset += STEP)
+            cr_assert(image_contents(image).data[offset] == 0 && has_at(image, FAR - 1, "far"));
+        cr_assert_eq(image_check_reads(image), 0);
+        must_close(image);
+    }
+    return unused;
+}
+
+Test(large, threads_may_each_have_an_image)
+{
+    pthread_t threads[3];
+    put_hard_disk(SIZE);
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        cr_assert_eq(pthread_create(&threads[i], NULL, read_own_images, NULL), 0);
+    for (size_t i = 0; i < COUNT_OF(threads); i++)
+        pthread_join(threads[i], NULL);
+}
+
+Test(large, the_signal_may_have_been_blocked_by_whoever_started_us)
+{
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, NULL);
+    put_hard_disk(SIZE);
+    struct image *image = must_open(IMAGE, IMAGE_READ);
+    cr_assert(has_at(image, FAR - 1, "far"));
     must_close(image);
 }
 
