@@ -50,10 +50,14 @@ int image_close(struct image *image);
 struct span image_contents(const struct image *image);
 enum image_hint image_hint(const struct image *image);
 
+/* A CMD hard disk has this mark in its system area, which starts on a multiple of the step. */
+#define HARD_DISK_MARK "CMD HD  \x8D\x03\x88\x8E\x02\x88\xEA\x60"
+enum { HARD_DISK_STEP = 64 << 10, HARD_DISK_MARK_AT = 0x5F0 };
+
 /*
  * A CMD hard disk in a plain host file may exceed IMAGE_SIZE_LIMIT. It is then read-only, and its
  * contents are read as they are used: see lazy_contents(). image_file() and image_unpacked() are
- * empty. After reading a file from any image, image_check_reads() gives EIO if that may be wrong.
+ * empty. After reading from any image, image_check_reads() gives EIO if that may be wrong.
  */
 bool image_is_large(const struct image *image);
 int image_check_reads(const struct image *image);

@@ -5,19 +5,15 @@
 
 #include <string.h>
 
-/* A hard disk's system area starts on a multiple of STEP. */
-enum { STEP = 64 << 10, SIGNATURE_OFFSET = 0x5F0 };
-static const char SIGNATURE[] = "CMD HD  \x8D\x03\x88\x8E\x02\x88\xEA\x60";
-
 /* Partitions start at 24-bit numbers of 512 bytes. With 32 bits, sums of sizes must not wrap. */
 static const uint64_t LARGEST = SIZE_MAX > UINT32_MAX ? UINT64_C(8) << 30 : 256 << 20;
 
 static bool is_hard_disk(int file)
 {
-    uint8_t found[sizeof SIGNATURE - 1];
-    for (size_t offset = SIGNATURE_OFFSET; offset < IMAGE_SIZE_LIMIT; offset += STEP)
+    uint8_t found[sizeof HARD_DISK_MARK - 1];
+    for (size_t offset = HARD_DISK_MARK_AT; offset < IMAGE_SIZE_LIMIT; offset += HARD_DISK_STEP)
         if (device->read(file, offset, found, sizeof found) == 0 &&
-            memcmp(found, SIGNATURE, sizeof found) == 0)
+            memcmp(found, HARD_DISK_MARK, sizeof found) == 0)
             return true;
     return false;
 }
