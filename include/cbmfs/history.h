@@ -18,7 +18,10 @@ struct history;
 struct history *history_new(struct image *image, int32_t count);
 void history_free(struct history *history);
 
-/* Keeps a state of an image that we do not change. Gives its host path, to be freed, or fails. */
+/*
+ * Keeps a state of an image that we do not change, and that is one host file and not large. Gives
+ * the state's host path, to be freed, or fails.
+ */
 int history_keep(struct image *image, int32_t count, char **path);
 
 /* Call before changes for which no state is asked for, or the disk may not be recognised later. */

@@ -134,7 +134,9 @@ void fsck_check(struct fsck *fsck, const char *path, struct volume *volume, bool
     struct image *image = volume->image;
     struct history *history = history_new(image, HISTORY_USUAL);
     image_want_keep(image);
-    const int result = check_volume(fsck, path, volume, &check);
+    int result = check_volume(fsck, path, volume, &check);
+    if (image_check_reads(image) < 0)
+        result = -EIO;
     const enum outcome outcome = outcome_of(volume, &check);
     history_free(history);
     volume_close(volume);

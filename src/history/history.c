@@ -238,8 +238,6 @@ void history_before_reload(struct history *history)
 
 int history_keep(struct image *image, int32_t count, char **path)
 {
-    if (image_is_large(image))
-        return fail(EFBIG, "the history takes no image of more than 64 MiB; make a copy of it");
     struct history *history = history_new(image, count);
     history->has_complained = true; /* that is left to the caller */
     history->copy = keep(history, begin_change(history));

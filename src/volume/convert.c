@@ -152,6 +152,8 @@ int volume_convert(struct volume *source, struct conversion *conversion)
         result = volume_open(image, &source->options, &target);
     if (result == 0)
         result = convert(source, target, conversion);
+    if (image_check_reads(source->image) < 0)
+        result = -EIO;
     volume_close(target);
     image_close(image);
     return result;

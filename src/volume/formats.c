@@ -26,6 +26,8 @@ static int open_format(struct image *image, const struct volume_options *options
             winner = formats[i];
         }
     }
+    if (image_check_reads(image) < 0)
+        return -EIO;
     const struct span contents = image_contents(image);
     const int result = winner ? winner->open(image, options, out) : refuse_unknown(contents.size);
     if (result == -EMEDIUMTYPE && (!winner || best == BID_SIZE))

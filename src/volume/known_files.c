@@ -100,9 +100,10 @@ static bool is_program(const struct probe *probe)
 /* The system area starts on a multiple of 64 KiB, near the front. */
 static bool is_cmd_hd(const struct probe *probe)
 {
-    enum { STEP = 64 << 10, STEPS = 8 };
+    enum { STEPS = 8 };
     for (size_t i = 0; i < STEPS && probe->file->size % SECTOR_SIZE == 0; i++)
-        if (has_mark(probe, (struct mark)AT(i * STEP + 0x5F0, "CMD HD  \x8D\x03\x88")))
+        if (has_mark(probe,
+                     (struct mark)AT(i * HARD_DISK_STEP + HARD_DISK_MARK_AT, HARD_DISK_MARK)))
             return true;
     return false;
 }

@@ -66,6 +66,7 @@ def test_users_have_folders(tmp_path):
     top = raw.path / "cpm"
     assert ls(top) == ["1", "15", "a.com", "1~2"] and ls(top / "15") == ["a.com"]
     assert [cat(top / name) for name in ("a.com", "1/a.com", "15/A.COM", "1~2")] == [b"0", b"1", b"15", b"no folder"]
+    assert_refused(["dir", top], "use cbmdisk ls")
 
 
 def test_commodore_files_keep_their_names_and_alone_are_converted(tmp_path):

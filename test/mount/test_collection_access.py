@@ -3,8 +3,10 @@
 import os
 import shutil
 import struct
+from contextlib import ExitStack, suppress
 
 import pytest
+from archives import zipcode_set
 from disks import Disk
 from harness import Mount, as_user, mkfs, needs_root, opened, wait_until
 from shelves import make_zip
@@ -310,3 +312,28 @@ def test_files_in_a_protected_image_do_not_look_locked(shelf):
     (shelf / "games.d64").chmod(0o444)
     with Mount(shelf, "-o", "rw") as mount:
         assert (mount / "games.d64/game.prg").stat().st_mode & 0o777 == 0o644
+
+
+@pytest.mark.parametrize("name", ["games.d64", "1!set"])
+def test_what_is_held_open_shows_nothing_of_a_private_newcomer(shelf, games, image, name):
+    with Disk(image) as raw:
+        raw.add(b"GAME", b"secret")
+        raw.add(b"SECRET", b"secret")
+    parts, new = zipcode_set(games), zipcode_set(image.read_bytes())["3!set"]
+    for part, data in parts.items():
+        (shelf / part).write_bytes(data)
+    (shelf / "new").write_bytes(new if name in parts else image.read_bytes())
+    (shelf / "new").chmod(0o600)
+    with shared(shelf) as mount, ExitStack() as stack:
+        folder = stack.enter_context(opened(mount / name, os.O_RDONLY))
+        paths = ["game.prg", ".cbmfs/sectors/18/1", ".cbmfs/directory", ".cbmfs/order"]
+        files = [stack.enter_context(opened(mount / name / path, os.O_RDONLY)) for path in paths]
+        (shelf / "new").rename(shelf / ("3!set" if name in parts else name))
+        wait_until(lambda: (mount / name / "secret.prg").exists())
+        seen = {}
+        for path, file in zip(paths, files):
+            with suppress(OSError):
+                seen[path] = os.pread(file, 4096, 0)
+        with suppress(OSError):
+            seen["."] = " ".join(os.listdir(folder)).encode()
+        assert [path for path, data in seen.items() if b"secret" in data.lower()] == []

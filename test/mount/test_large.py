@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+import shutil
 from errno import EIO
 
 import pytest
@@ -69,3 +70,29 @@ def test_cbmdisk_never_takes_a_part_of_it_for_the_whole(tmp_path, partitions):
     assert run("cbmdisk", "ls", path).stdout == "dos\nplus\n"
     assert_refusal(["cbmdisk", "keep", path], "64 MiB")
     assert_refusal(["cbmdisk", "cat", path / ".cbmfs/image"], "64 MiB")
+
+
+@pytest.mark.skipif(not shutil.which("strace"), reason="needs strace")
+@pytest.mark.parametrize(
+    "command",
+    [
+        "cbmdisk convert -f a.dhd/dos a.d64",
+        "cbmdisk ls a.dhd/dos",
+        "cbmdisk dir a.dhd/dos",
+        "cbmdisk cat a.dhd/dos/a.prg",
+        "cbmdisk cat a.dhd/dos/.cbmfs/sectors/1/0",
+        "cbmdisk cat a.dhd/dos/.cbmfs/order",
+        "cbmdisk cat a.dhd/plus/cpm/b.com",
+        "fsck.cbmfs a.dhd",
+    ],
+)
+def test_what_the_host_cannot_read_never_passes_for_zeros(tmp_path, partitions, monkeypatch, command):
+    monkeypatch.setenv("ASAN_OPTIONS", os.environ["ASAN_OPTIONS"] + ":detect_leaks=0")  # it cannot be traced
+    write_hard_disk(tmp_path / "a.dhd", partitions)
+    trace = ["strace", "-o", "calls", "-P", tmp_path / "a.dhd", "-e", "trace=pread64", "-e", "signal=none"]
+    run(*trace, *command.split(), cwd=tmp_path, check=False)
+    calls = (tmp_path / "calls").read_text().splitlines()
+    pieces = [number for number, call in enumerate(calls, 1) if ", 65536, " in call]
+    for number in {pieces[0], pieces[4], *pieces[-2:]}:
+        done = run(*trace, "-e", f"inject=pread64:error=EIO:when={number}", *command.split(), cwd=tmp_path, check=False)
+        assert done.returncode > 0 and "the host cannot read it" in done.stderr, number

@@ -14,7 +14,7 @@ enum {
     START_STRIDE = 0x38,
     SYSTEM_SETTINGS = 0x5E0,
     SYSTEM_DEFAULT = 0x5E2,
-    SYSTEM_MARK = 0x5F0,
+    SYSTEM_MARK = HARD_DISK_MARK_AT,
     MARK_SIZE = 16,
 };
 
@@ -22,11 +22,7 @@ enum {
 enum { PARTITION_START = 21, PARTITION_SIZE = 29, UNIT = 512 };
 enum { PARTITION_NATIVE = 1, PARTITION_SYSTEM = 0xFF };
 
-/* A hard disk's system area starts on a multiple of this, near the front. */
-enum { HD_STEP = 64 << 10 };
-
-static const char fd_mark[] = "CMD FD SERIES   ",
-                  hd_mark[] = "CMD HD  \x8D\x03\x88\x8E\x02\x88\xEA\x60";
+static const char fd_mark[] = "CMD FD SERIES   ";
 
 /* The system area is the last of 81 tracks. */
 #define FD(model, title, track)                                                   \
@@ -85,8 +81,9 @@ struct table table_of_floppy(struct span contents)
 struct table table_of(struct span contents)
 {
     const struct table floppy = table_of_floppy(contents);
-    for (size_t at = 0; !floppy.medium && at < MIN(contents.size, IMAGE_SIZE_LIMIT); at += HD_STEP)
-        if (has_mark(contents, at, hd_mark) && at + hard_disk.entries < contents.size)
+    for (size_t at = 0; !floppy.medium && at < MIN(contents.size, IMAGE_SIZE_LIMIT);
+         at += HARD_DISK_STEP)
+        if (has_mark(contents, at, HARD_DISK_MARK) && at + hard_disk.entries < contents.size)
             return (struct table){&hard_disk, contents, .system = at};
     return floppy;
 }

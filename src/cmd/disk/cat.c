@@ -35,7 +35,11 @@ static bool print_directory(const char *path, bool has_heading)
 {
     static bool is_first = true;
     struct place disk;
-    bool well = check_result(path, place_find_disk(path, FOR_READING, &disk));
+    int result = place_find_disk(path, FOR_READING, &disk);
+    if (result == 0 && !place_volume(&disk)->ops->reports)
+        result =
+            fail(ENOTSUP, "a %s has no such listing; use cbmdisk ls", place_volume(&disk)->format);
+    bool well = check_result(path, result);
     if (well && has_heading) {
         struct bytes heading = {0};
         append_printable(&heading, path);

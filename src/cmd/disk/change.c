@@ -96,9 +96,7 @@ static int write_opened(struct handle *handle, const struct contents *contents)
         result = handle_flush(handle, 0);
     if (result == 0)
         result = handle_sync(handle);
-    const struct failure cause = *last_failure();
     handle_release(handle);
-    failure_restore(&cause);
     return result;
 }
 

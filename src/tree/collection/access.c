@@ -146,19 +146,54 @@ struct rights access_limit(struct rights wanted, const struct limits *limits)
     return shown;
 }
 
-void access_describe(const struct node *node, struct stat *out)
+/* The image whose host file limits the node, or NULL. */
+static const struct open_image *host_of(const struct node *node)
 {
-    struct rights shown = {node->uid, node->gid, node->mode};
     const struct open_image *open_image = node->directory ? node->directory->open_image : NULL;
     const struct open_image *host =
         open_image && open_image->outer ? open_image->outer : open_image;
-    if (host && host->access) {
+    return host && host->access ? host : NULL;
+}
+
+static struct rights shown_rights(const struct node *node)
+{
+    struct rights shown = {node->uid, node->gid, node->mode};
+    const struct open_image *host = host_of(node);
+    if (host) {
         shown = access_limit(shown, limits_of(host->access, host->image));
         /* Where nothing can be written, this bit only says that a file is not locked. */
-        if (image_read_only(open_image->image) && shown.mode & S_IRUSR)
+        if (image_read_only(node->directory->open_image->image) && shown.mode & S_IRUSR)
             shown.mode |= node->mode & S_IWUSR;
     }
+    return shown;
+}
+
+void access_describe(const struct node *node, struct stat *out)
+{
+    const struct rights shown = shown_rights(node);
     out->st_mode = shown.mode;
     out->st_uid = shown.uid;
     out->st_gid = shown.gid;
+}
+
+void access_note_open(struct handle *handle)
+{
+    const struct open_image *host = host_of(handle->node);
+    if (!host || !host->tree->options.shared)
+        return;
+    handle->rights = shown_rights(handle->node);
+    handle->generation = image_generation(host->image);
+}
+
+int access_check_open(struct handle *handle)
+{
+    const struct rights *then = &handle->rights;
+    const struct open_image *host = then->mode & READ_BITS ? host_of(handle->node) : NULL;
+    if (!host || handle->generation == image_generation(host->image))
+        return 0;
+    const struct rights now = shown_rights(handle->node);
+    if (then->mode & READ_BITS & ~rights_under(&now, then->uid, then->gid))
+        return fail(EACCES, "the image has changed, and fewer users may read it; open this again");
+    handle->generation = image_generation(host->image);
+    return 0;
 }

@@ -28,6 +28,13 @@ struct rights access_limit(struct rights wanted, const struct limits *limits);
 void access_describe(const struct node *node, struct stat *out);
 
 /*
+ * The kernel checks rights only at an open, and a handle may go on to show an image that has taken
+ * the place of that one. The check gives EACCES if fewer users may read the new one.
+ */
+void access_note_open(struct handle *handle);
+int access_check_open(struct handle *handle);
+
+/*
  * Keeps track of the limits of an open image's host file: `name` in `folder`, which stays the
  * caller's. `zip` is the stamp of the zip that the image was unpacked from, or 0 if the file is the
  * image. Returns NULL if there are no descriptors left.

@@ -1,6 +1,7 @@
 /* A node is anything that has a name in the tree. Each kind fills in a table of operations. */
 #pragma once
 
+#include "rights.h"
 #include "tree_state.h"
 
 #include <errno.h>
@@ -39,6 +40,8 @@ struct handle {
     uint64_t changes;  /* the count in struct pages when it was opened */
     struct bytes data; /* what it reads, if the node has no read() or needs a buffer */
     struct listing listing;
+    struct rights rights; /* those it was opened on, and the image's generation: see access.h */
+    uint64_t generation;
 
     union {                       /* only the node's operations use this */
         uint32_t failures;        /* a file on a disk: its count when it was opened */

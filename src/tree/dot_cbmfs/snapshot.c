@@ -103,7 +103,7 @@ static int read_large(struct handle *handle, uint64_t offset, size_t size, struc
     bytes_resize(&handle->data, 0);
     bytes_append(&handle->data, part.data, part.size);
     *out = span_of(&handle->data);
-    return image_check_reads(image);
+    return 0;
 }
 
 static int read_snapshot(struct handle *handle, uint64_t offset, size_t size, struct span *out)

@@ -1,5 +1,6 @@
 /* Requests on open files and folders. */
 #include "request.h"
+#include "tree/collection/access.h"
 #include "tree/files/file.h"
 #include "tree/model/open_image.h"
 
@@ -44,6 +45,11 @@ int handle_new(struct inode *inode, pid_t process, int flags, bool creator, stru
     inode->readers += access != O_WRONLY;
     if (node->directory)
         node->directory->open_image->pins++;
+    if (request_check_reads(node, 0) < 0) {
+        handle_release(handle);
+        return -EIO;
+    }
+    access_note_open(handle);
 
     if (flags & O_TRUNC)
         pages_outdate(node, inode);
@@ -125,7 +131,12 @@ int handle_read(struct handle *handle, uint64_t offset, size_t size, struct span
         return 0;
     }
     failure_clear();
-    return request_end(handle->inode, NULL, ops->read(handle, offset, size, out));
+    int result = access_check_open(handle);
+    if (result == 0)
+        result = ops->read(handle, offset, size, out);
+    if (ops->uncached)
+        result = request_check_reads(handle->node, result);
+    return request_end(handle->inode, NULL, result);
 }
 
 int tree_read(struct tree *tree, uint64_t id, uint64_t offset, size_t size, struct span *out)
@@ -197,6 +208,7 @@ void handle_release(struct handle *handle)
     struct node *node = handle->node;
     struct tree *tree = node->tree;
     struct inode *inode = handle->inode;
+    const struct failure before = *last_failure(); /* the caller may have yet to report it */
     failure_clear();
     pages_dropped(inode, handle->changes);
     inode->handles--;
@@ -208,6 +220,7 @@ void handle_release(struct handle *handle)
     LIST_REMOVE(handle, link);
     handle_free(handle);
     inode_forget(tree, inode, 0);
+    failure_restore(&before);
 }
 
 static void list_dot(const struct handle *handle, uint64_t position,
@@ -246,9 +259,11 @@ int handle_list(struct handle *handle, uint64_t position, const struct tree_list
     struct listing *listing = &handle->listing;
     failure_clear();
     int result = folder->directory ? directory_usable(folder->directory) : 0;
+    if (result == 0)
+        result = access_check_open(handle);
     if (result == 0 && (position == 0 || !listing->items)) {
         listing_free(listing);
-        result = folder->ops->list(folder, listing);
+        result = request_check_reads(folder, folder->ops->list(folder, listing));
     }
     if (result < 0)
         return request_end(handle->inode, NULL, result);

@@ -33,6 +33,8 @@ int tree_lookup(struct tree *tree, uint64_t folder_id, const char *name, struct 
         result = look_up(folder, name, &found);
     if (result == 0)
         request_answer(tree, folder_id, name, &found, out);
+    else if (result == -ENOENT)
+        result = request_check_reads(folder->node, result);
     return result == -ENOENT ? result : request_end(folder, name, result);
 }
 

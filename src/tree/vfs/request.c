@@ -70,6 +70,12 @@ int request_begin_usable(struct tree *tree, uint64_t id, struct inode **out)
     return request_usable(tree, id, out);
 }
 
+int request_check_reads(const struct node *node, int result)
+{
+    const struct directory *directory = node->directory;
+    return directory && image_check_reads(directory->open_image->image) < 0 ? -EIO : result;
+}
+
 int request_end(const struct inode *inode, const char *name, int result)
 {
     if (result >= 0 || last_failure()->error == 0 || !inode || !inode->node)

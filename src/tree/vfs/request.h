@@ -12,6 +12,9 @@ int request_begin_usable(struct tree *tree, uint64_t id, struct inode **out);
 /* Finds another such inode within a request. */
 int request_usable(struct tree *tree, uint64_t id, struct inode **out);
 
+/* EIO if what the request has read of the node's image may be wrong; otherwise `result`. */
+int request_check_reads(const struct node *node, int result);
+
 /* Ends a request, and returns `result`. A failure goes to the log and to the image's status. */
 int request_end(const struct inode *inode, const char *name, int result);
 
