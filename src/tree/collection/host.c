@@ -12,7 +12,8 @@
 
 char *host_join(const char *folder, const char *name)
 {
-    return string_format("%s%s%s", folder, folder[0] ? "/" : "", name);
+    const bool needs_slash = folder[0] && folder[strlen(folder) - 1] != '/';
+    return string_format("%s%s%s", folder, needs_slash ? "/" : "", name);
 }
 
 /* The table of mounts is consulted only at a mount point, where the device changes. */

@@ -49,6 +49,8 @@ int open_image_new(struct tree *tree, struct image *image, const char *path, ino
     const int result = open_without_history(tree, image, path, ino, out);
     if (result < 0)
         return result;
+    if (image_damage(image) && (ino == TREE_ROOT || !image_is_later_part(image)))
+        log_line("%s: %s; what is whole can be read", path, image_damage(image));
     (*out)->history = history_new(image, tree->options.history);
     (*out)->times = tree->options.times ? times_new(image) : NULL;
     if (!tree->options.batch || tree->options.history > 0)
