@@ -207,12 +207,12 @@ static struct image *image_in(struct zip_file *zip, const struct zip_member *mem
     return image;
 }
 
-/* Even a look at a member's start takes time, so a small one needs a promising name. */
+/* A look at a member's start takes time. An archive may have any size and name; a disk may not. */
 static bool is_worth_a_look(const struct zip_file *zip, const struct zip_member *member)
 {
     return is_image_size(member->size) || is_named_as_image(member->path) ||
            fnmatch("*.gz", member->path, FNM_CASEFOLD) == 0 || zip_may_be_part(member) ||
-           (zip->collection->tree->options.archives && is_named_as_archive(member->path));
+           zip->collection->tree->options.archives;
 }
 
 /* The top folder of the disk that a member is; NULL if it is none. */
