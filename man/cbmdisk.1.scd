@@ -42,6 +42,10 @@ Every command takes *-o* _option_,... with these:
 *text*
 	Show text files and BASIC programs as UTF-8, in place of the raw files.
 
+*archives*
+	Have *cp -r* unpack the T64, P00 and Lynx files and the ZipCode sets that it
+	finds in a folder.
+
 *fold*
 	Store every new name in plain letters, whatever its case.
 

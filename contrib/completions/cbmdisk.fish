@@ -1,6 +1,7 @@
 function __cbmdisk_options
     printf '%s\t%s\n' \
         text 'Show text and BASIC as UTF-8' \
+        archives 'Unpack the archives in a copied folder' \
         fold 'Store new names in plain letters' \
         salvage 'Read damaged files as far as they go' \
         force 'Write in spite of a foreign DOS version' \

@@ -67,8 +67,8 @@ _cbmfs() {
     case "$command $previous" in
     'cbmfs -o' | 'cbmdisk -o')
         [[ $word != *,* ]] || chosen=${word%,*},
-        words='text fold salvage force interleave= partition_tracks= history='
-        [[ $command != cbmfs ]] || words+=' ro rw archives show_cbmfs notify uid= gid= umask= allow_other'
+        words='text archives fold salvage force interleave= partition_tracks= history='
+        [[ $command != cbmfs ]] || words+=' ro rw show_cbmfs notify uid= gid= umask= allow_other'
         ;;
     *' -t' | *' --model')
         words='1541 1570 1571 1581 2031 2040 4040 8050 8250 sfd1001 d9060 d9090 speeddos dolphindos

@@ -45,7 +45,7 @@ bool is_named_as_image(const char *path);
  */
 bool is_named_as_hard_disk(const char *path);
 
-/* The same for an archive that a format opens. Other small members of a zip are not looked at. */
+/* The same for a T64 or a Lynx archive. */
 bool is_named_as_archive(const char *path);
 
 /* The same for all other disks, tapes and archives too. If one is not opened, it gets a note. */

@@ -1,6 +1,7 @@
 #include "fsck_search.h"
 
 #include "cbmfs/guess.h"
+#include "cbmfs/log.h"
 #include "cbmfs/zip.h"
 
 #include <dirent.h>
@@ -26,6 +27,8 @@ static void check_opened(struct fsck *fsck, const char *path, bool found, int re
         volume_close(volume);
     }
     if (result == 0) {
+        if (image_damage(image))
+            log_line("%s: %s", path, image_damage(image));
         fsck_check(fsck, path, volume, found && image_read_only(image));
         return;
     }

@@ -8,7 +8,6 @@
 #include "undo.h"
 
 #include "cbmfs/failure.h"
-#include "cbmfs/log.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -379,15 +378,12 @@ static int load_large(struct store *store, struct loaded *out)
     return 0;
 }
 
-static int load_set(const char *name, struct loaded *out)
+static int load_set(struct loaded *out)
 {
     struct span parts[ZIPCODE_PARTS];
     for (size_t i = 0; i < ZIPCODE_PARTS; i++)
         parts[i] = (struct span){out->set->parts[i].data, out->set->parts[i].size};
-    const int result = zipcode_decode(parts, &out->file, &out->damage);
-    if (result == 0 && out->damage.size > 0)
-        log_line("%s: %s; what is whole can be read", name, bytes_string(&out->damage));
-    return result;
+    return zipcode_decode(parts, &out->file, &out->damage);
 }
 
 /* The caller frees `out` even on failure. */
@@ -403,7 +399,7 @@ static int load_host_file(struct store *store, struct loaded *out)
     out->set = zipcode_set_read(store_folder(store), store_name(store), span_of(&file));
     if (!out->set)
         return decode_file(&file, &out->file);
-    result = load_set(store_name(store), out);
+    result = load_set(out);
     out->file.packed = file;
     return result;
 }

@@ -235,7 +235,7 @@ bool is_named_as_hard_disk(const char *path)
 
 bool is_named_as_archive(const char *path)
 {
-    static const char *const PATTERNS[] = {"t64", "[psur][0-9][0-9]", "lnx", "lynx"};
+    static const char *const PATTERNS[] = {"t64", "lnx", "lynx"};
     return has_suffix(path, PATTERNS, COUNT_OF(PATTERNS));
 }
 
@@ -243,7 +243,7 @@ bool is_named_as_known(const char *path)
 {
     /* clang-format off */
     static const char *const PATTERNS[] = {
-        "[ptz]64", "tap", "crt", "tcrt", "[psur]0[0-9]", "lnx", "lbr", "ar[ck]", "sda", "sfx",
+        "[ptz]64", "tap", "crt", "tcrt", "[psur]0[0-9]", "lnx", "lynx", "lbr", "ar[ck]", "sda", "sfx",
         "scp", "hfe", "ipf", "fdi", "a2r", "moof",
         "s[dh]k", "b[nqx]y", "bs[ceq]", "sea", "acu", "hdv", "dc42", "dc", "sit", "hqx",
         "7z", "rar", "lha", "lzh", "tar", "tgz", "xz", "bz2", "zst", "adf", "dms", "atr", "iso"};

@@ -106,9 +106,8 @@ def test_a_pc64_file_takes_its_type_from_its_name(name, length, listed):
     files = {name: pack(pc64(b"REAL", b"data", length))}
     write_all("plain", files)
     assert files_in(f"plain/{name}") == {listed: b"data"}
-    if "." in name:
-        write_all("a.zip", files)
-        assert files_in(f"a.zip/{name}") == {listed: b"data"}
+    write_all("a.zip", files)
+    assert files_in(f"a.zip/{name}") == {listed: b"data"}
 
 
 @pytest.mark.parametrize("pack", [bytes, gzip.compress])
@@ -122,7 +121,7 @@ def test_a_search_looks_inside(place, pack):
     ]
     assert cbmdisk("ls", "-R", place).count("hello.prg\n") == 3
     assert (gzip.decompress if end else bytes)(cat(f"{place}/c.t64{end}")) == t64()
-    cbmdisk("cp", "-r", place, "out")
+    cbmdisk("cp", "-r", "-o", "archives", place, "out")
     assert contents("out") == dict(zip(files, [LISTED, {"hello.prg": HELLO}, LISTED]))
 
 
@@ -224,6 +223,51 @@ def test_what_goes_onto_a_disk_stays_a_file(place):
     assert files_in("a.d64") == files_in("b.d64") == expected
 
 
+@pytest.mark.parametrize("place", ["all", "all.zip"])
+def test_a_copied_folder_keeps_its_archives(place):
+    parts = zipcode_set(disk_with(FILES).read_bytes())
+    files = parts | {"a.t64": t64(), "b.p00": pc64(b"REAL", HELLO), "cut.lnx": lynx()[:-1]}
+    write_all(place, files)
+    cbmdisk("cp", "-r", place, "out")
+    assert contents("out") == files
+    cbmdisk("cp", "-r", f"{place}/a.t64", "copy.t64")
+    assert Path("copy.t64").read_bytes() == t64()
+    assert attempt("cp", "-r", "out/.", "out").stderr.count("it is the same file") == len(files)
+
+
+@pytest.mark.parametrize("place", ["all", "all.zip"])
+def test_what_shows_no_file_is_not_copied_as_an_empty_folder(place):
+    files = {"a.t64": t64_of([slot(b"S", 0, 0, 96, kind=3)], b"memory")}
+    files |= dict(list(zipcode_set(disk_with(FILES).read_bytes()).items())[:2])
+    write_all(place, files)
+    assert attempt("cp", "-r", "-o", "archives", place, "out").returncode == 0
+    Path("named").mkdir()
+    assert attempt("cp", "-r", *(f"{place}/{name}" for name in files), "named").returncode == 0
+    assert contents("out") == contents("named") == files
+    assert_refused(["cp", "-r", f"{place}/a.t64", "new/"], "new/: there is no such folder")
+
+
+@pytest.mark.parametrize("place", ["all", "all.zip"])
+def test_a_recursive_copy_onto_a_disk_unpacks_no_program(place):
+    write_all(place, {"a.p00": pc64(b"REAL", HELLO), "demo.prg": lynx(), "b.t64": t64(FILES[1:2])})
+    disk = mkfs(Path("a.d64"))
+    cbmdisk("cp", "-r", f"{place}/a.p00", disk / "new.p00")
+    cbmdisk("cp", "-r", f"{place}/demo.prg", f"{place}/b.t64", disk)
+    assert files_in(disk) == {"real.prg": HELLO, "demo.prg": lynx(), "big.prg": LISTED["big.prg"]}
+    cbmdisk("cp", "-r", f"{place}/demo.prg/", mkfs(Path("b.d64")))
+    assert files_in("b.d64") == LISTED
+
+
+def test_a_move_takes_archives_whole_or_not_at_all():
+    files = {"a.t64": t64(), "b.p00": pc64(b"REAL", HELLO), "b.p01": pc64(b"REAL", b"other")}
+    *_, twin = write_all("all", files)
+    assert_refused(["mv", "all", mkfs(Path("a.d81"))], "is taken by real.prg", unchanged=[Path("a.d81")])
+    assert contents("all") == files
+    twin.unlink()
+    cbmdisk("mv", "all", "a.d81")
+    assert files_in("a.d81/all") == {"a.t64.prg": t64(), "real.prg": HELLO} and not Path("all").exists()
+
+
 def test_an_archive_is_never_written():
     tape, source = write("a.t64", t64()), write("a.prg", HELLO)
     part, *_ = write_all("set", zipcode_set(disk_with(FILES).read_bytes()))
@@ -247,15 +291,18 @@ def test_a_set_opens_by_any_part_and_is_found_once(place):
     assert cbmdisk("grep", "-il", "hello", place).split() == [f"{place}/1!set/hello.prg", f"{place}/notes"]
     assert cbmdisk("ls", "-R", "--json", place).count('"kind":"disk"') == 1
     assert run("fsck.cbmfs", place).stdout.splitlines()[-1] == "1 image: 1 clean; 1 other file skipped"
-    cbmdisk("cp", "-r", place, "out")
+    cbmdisk("cp", "-r", "-o", "archives", place, "out")
     assert contents("out") == {"1!set": LISTED, "notes": b"hello"}
 
 
-def test_a_search_names_a_missing_part_once():
+@pytest.mark.parametrize("place", ["all", "all.zip"])
+def test_a_search_names_a_missing_part_once(place):
     parts = zipcode_set(disk_with(FILES).read_bytes())
     del parts["4!set"]
-    write_all("all", parts)
-    assert attempt("ls", "-R", "all").stderr.count("part 4 is missing") == 1
+    write_all(place, parts)
+    said = attempt("ls", "-R", place).stderr
+    assert said.count("part 4 is missing") == 1 and f"{place}/1!set: " in said
+    assert f"{place}/1!set: ZipCode part 4 is missing" in fsck(place).stderr
 
 
 def test_a_set_in_a_zip_may_lack_its_first_part():
@@ -264,7 +311,7 @@ def test_a_set_in_a_zip_may_lack_its_first_part():
         raw.add(b"KEPT", HELLO, blocks=[(19, 0)])
     write_all("a.zip", dict(list(zipcode_set(Path("a.d64").read_bytes(), "a").items())[1:]))
     assert files_in("a.zip/3!a") == {"lost.prg": None, "kept.prg": HELLO}
-    assert cbmdisk("ls", "-R", "--json", "a.zip").count('"kind":"disk"') == 1
+    assert attempt("ls", "-R", "--json", "a.zip").stdout.count('"kind":"disk"') == 1
 
 
 def test_archives_on_a_disk():
@@ -272,6 +319,8 @@ def test_archives_on_a_disk():
     assert ls("made.d64/.cbmfs/archives") == ["a.lnx.prg", "tape.prg", "b.s00.prg"]
     assert files_in("made.d64/.cbmfs/archives/a.lnx") == files_in("made.d64/.cbmfs/archives/tape.prg") == LISTED
     assert ls("made.d64/.cbmfs/archives/b.s00.prg") == ["real.seq"]
+    cbmdisk("cp", "-r", "made.d64/.cbmfs/archives", "out")
+    assert contents("out") == {"a.lnx.prg": LISTED, "tape.prg": LISTED, "b.s00.prg": {"real.seq": b"text"}}
     assert_refused(["ls", "made.d64/.cbmfs/archives/plain.prg"], "No such file")
     assert_refused(["rm", "made.d64/.cbmfs/archives/tape/big.prg"], "read-only", unchanged=[Path("made.d64")])
     cbmdisk("cp", "made.d64/.cbmfs/archives/tape/big.prg", "made.d64")

@@ -6,6 +6,7 @@
 #include "cbmfs/guess.h"
 #include "cbmfs/zipcode.h"
 
+#include <fnmatch.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -93,6 +94,11 @@ static int refuse_twice(void)
     return fail(EEXIST, "another source of this call has just been given that name");
 }
 
+int refuse_missing_folder(void)
+{
+    return fail(ENOENT, "there is no such folder or disk image");
+}
+
 static int refuse_missing_disk(void)
 {
     return fail(ENOENT, "there is no such disk; make it with mkfs.cbmfs");
@@ -121,7 +127,7 @@ static int check_replaceable(const struct source *source, struct destination to,
     const bool is_meant_as_disk = to.typed && !to.folder->inside && !source->is_input &&
                                   S_ISREG(target->stat.st_mode) && target->stat.st_size > 0 &&
                                   !is_named_alike(source->name, to.name) &&
-                                  (is_named_as_known(to.name) || is_named_as_archive(to.name));
+                                  is_named_as_known(to.name);
     return is_meant_as_disk ? place_enter(target, FOR_WRITING) : 0;
 }
 
@@ -295,15 +301,53 @@ static int check_found(const struct copier *copier, const struct place *place)
                : fail(EINVAL, "it is a pipe, a socket or a device");
 }
 
-/* An image in a folder becomes a folder. An archive that goes onto a disk stays a file. */
-static int enter_found(struct place *place, struct destination to)
+static bool has_files(const struct place *folder)
 {
-    const mode_t as_file =
-        S_ISREG(place->stat.st_mode) ? place->stat.st_mode : S_IFREG | DEFFILEMODE;
+    struct names names = {0};
+    const bool has = place_list(folder, &names) == 0 && names.count > 0;
+    names_free(&names);
+    return has;
+}
+
+/* Whether an archive, or a part of a ZipCode set, is copied as it is. */
+static bool stays_a_file(const struct source *source, struct destination to)
+{
+    const struct place *place = &source->place;
+    if (!has_files(place)) /* an empty folder would lose it */
+        return true;
+    if (!source->is_operand)
+        return !call_options.archives || to.folder->inside;
+    if (to.name && !to.as_folder && is_named_as_known(to.name))
+        return true;
+    /* A disk unwraps a P00 by itself, and a Lynx that is named demo.prg is meant to be run. */
+    return to.folder->inside && place_volume(place)->is_archive &&
+           !is_named_as_archive(place->path);
+}
+
+/* As a.t64/ is, and whatever lies in .cbmfs/archives/. */
+static bool is_named_as_folder(const char *path)
+{
+    return fnmatch("*/", path, 0) == 0 || fnmatch("*/.", path, 0) == 0 ||
+           strstr(path, "/.cbmfs/archives/");
+}
+
+/* With -r, an image stands for its files. */
+static int enter_source(struct source *source, struct destination to)
+{
+    struct place *place = &source->place;
+    const struct place before = *place;
     const int result = place_enter_if_image(place, FOR_READING);
-    if (result == 0 && to.folder->inside && place_is_packed(place))
-        place->stat.st_mode = as_file;
-    return result;
+    if (result < 0 || !place_is_packed(place) ||
+        (before.inside && is_named_as_folder(place->path)) || !stays_a_file(source, to))
+        return result;
+    if (before.inside) {
+        place->stat.st_mode = S_IFREG | DEFFILEMODE;
+    } else {
+        place->path = NULL; /* `before` keeps it */
+        place_free(place);
+        *place = before;
+    }
+    return 0;
 }
 
 static bool copy_source(struct copier *copier, struct source *source, struct destination to)
@@ -311,8 +355,8 @@ static bool copy_source(struct copier *copier, struct source *source, struct des
     struct place *place = &source->place;
     int result = source->is_operand ? 0 : check_found(copier, place);
     if (result == 0 && copier->recursive && !copier->moves && !source->is_operand) {
-        result = enter_found(place, to);
-        if (result == 0 && !to.folder->inside && place_is_later_part(place))
+        result = enter_source(source, to);
+        if (result == 0 && S_ISDIR(place->stat.st_mode) && place_is_later_part(place))
             return true;
     }
     if (result == 0 && place_is_being_changed(place))
@@ -329,16 +373,17 @@ static bool copy_source(struct copier *copier, struct source *source, struct des
 
 /* `is_whole` is set if the operand stands for its files, as an image, a zip and "." do. */
 static int find_operand(const struct copier *copier, const char *path, const char *name,
-                        struct source *out, bool *is_whole)
+                        struct destination to, struct source *out, bool *is_whole)
 {
     struct place *place = &out->place;
     int result = place_find(path, copier->moves ? FOR_WRITING : FOR_READING, place);
     if (result == 0 && copier->recursive && !copier->moves)
-        result = place_enter_if_image(place, FOR_READING);
+        result = enter_source(out, to);
     if (result < 0)
         return result;
-    *is_whole = copier->recursive && (place_is_disk(place) || !name[0] || is_dots(name) ||
-                                      (place->inside && place->id == TREE_ROOT));
+    *is_whole = copier->recursive && S_ISDIR(place->stat.st_mode) &&
+                (place_is_disk(place) || !name[0] || is_dots(name) ||
+                 (place->inside && place->id == TREE_ROOT));
     if (*is_whole && copier->moves)
         return fail(EINVAL, "it cannot be moved; name the files in it");
     if (S_ISDIR(place->stat.st_mode) && !copier->recursive && !place_is_disk(place))
@@ -359,7 +404,11 @@ bool copy_operand(struct copier *copier, const char *path, struct destination to
     else if (source.is_input)
         source.place.path = string_copy(path);
     else
-        result = find_operand(copier, path, name, &source, &is_whole);
+        result = find_operand(copier, path, name, to, &source, &is_whole);
+    if (result == 0 && to.as_folder && !(copier->recursive && S_ISDIR(source.place.stat.st_mode))) {
+        result = refuse_missing_folder();
+        path = to.as_folder;
+    }
     if (result == 0 && copier->moves && !source.place.inside && !to.folder->inside)
         result = fail(EINVAL, "neither it nor the target is inside an image; use mv");
     if (result == 0 && copier->moves) {

@@ -18,8 +18,11 @@ struct copier {
 struct destination {
     const struct place *folder;
     const char *name;
-    bool typed; /* the user gave the name, so it did not come from a disk */
+    bool typed;            /* the user gave the name, so it did not come from a disk */
+    const char *as_folder; /* the target as typed, if its slash asks for a new folder; else NULL */
 };
+
+int refuse_missing_folder(void);
 
 /* Copies or moves what an operand names into a folder, or onto a name. It logs failures. */
 bool copy_operand(struct copier *copier, const char *path, struct destination to);

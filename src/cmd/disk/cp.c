@@ -21,7 +21,7 @@ static int find_target(const char *path, bool takes_many, struct place *folder, 
         return result;
     if (takes_many)
         return result == 0 ? fail(ENOTDIR, "it is neither a folder nor a disk image")
-                           : fail(ENOENT, "there is no such folder or disk image");
+                           : refuse_missing_folder();
     place_free(folder);
     return place_find_parent(path, FOR_WRITING, folder, name);
 }
@@ -29,7 +29,7 @@ static int find_target(const char *path, bool takes_many, struct place *folder, 
 static bool transfer(struct copier *copier, char *const *operands, int count)
 {
     const char *target = operands[count];
-    struct place folder, first = {0};
+    struct place folder;
     char *name = NULL;
     const bool has_slash = target[0] && target[strlen(target) - 1] == '/';
     if (copier->moves)
@@ -42,16 +42,9 @@ static bool transfer(struct copier *copier, char *const *operands, int count)
     if (result == 0)
         paths = expand_operands(operands, count, copier->moves ? FOR_WRITING : FOR_READING);
 
-    /* A new name takes one source, and with a slash only a folder or a disk. */
-    if (result == 0 && name && (paths.count > 1 || has_slash)) {
-        const bool is_folder = paths.count == 1 && copier->recursive &&
-                               place_find(paths.items[0], FOR_READING, &first) == 0 &&
-                               place_enter_if_image(&first, FOR_READING) == 0 &&
-                               S_ISDIR(first.stat.st_mode);
-        result = is_folder ? 0 : fail(ENOENT, "there is no such folder or disk image");
-        place_free(&first);
-    }
-    const struct destination to = {&folder, .name = name};
+    if (result == 0 && name && paths.count > 1)
+        result = refuse_missing_folder();
+    const struct destination to = {&folder, name, .as_folder = name && has_slash ? target : NULL};
     bool well = check_result(target, result);
     for (size_t i = 0; result == 0 && i < paths.count && (well || copy_goes_on(copier, to)); i++)
         well &= copy_operand(copier, paths.items[i], to);
@@ -141,6 +134,7 @@ const struct command cp_command = {
             "takes all of the files or none. - is standard input or output.\n"
             "\n"
             "  -r, --recursive        copy folders too; an image stands for its files\n"
+            "  -o archives            with -r, unpack T64, P00, Lynx and ZipCode in folders\n"
             "  -f, --force            replace locked files too\n"
             "  --at=OFFSET            write into the file at this byte, or at its 'end', and\n"
             "                         keep the rest of it\n",
