@@ -8,7 +8,7 @@
 
 /* The cached measurements of the chain from one block on, so that a shared tail is walked once. */
 struct chain_memo {
-    uint64_t generation; /* equals the disk's if this is valid */
+    uint64_t stamp; /* equals the cache's if this is valid */
     struct chain chain;
     struct block previous; /* the block before it in the walk under way; track 0 at the start */
     bool pending;          /* that walk has not yet filled in `chain` */
@@ -16,13 +16,28 @@ struct chain_memo {
 
 void chain_load(struct disk *disk)
 {
-    free(disk->memos);
-    disk->memos = block_array(disk, sizeof *disk->memos);
+    struct chain_cache *cache = disk->chains;
+    cache->disk = NULL;
+    if (cache->count >= disk->blocks)
+        return;
+    free(cache->memos);
+    cache->memos = block_array(disk, sizeof *cache->memos);
+    cache->count = disk->blocks;
+}
+
+/* Gives the stamp of the memos that are valid for the disk as it is now. */
+static uint64_t valid_stamp(const struct disk *disk)
+{
+    struct chain_cache *cache = disk->chains;
+    cache->stamp += cache->disk != disk || cache->generation != disk->generation;
+    cache->disk = disk;
+    cache->generation = disk->generation;
+    return cache->stamp;
 }
 
 static struct chain_memo *memo_of(const struct disk *disk, struct block block)
 {
-    return &disk->memos[block_index(disk, block)];
+    return &disk->chains->memos[block_index(disk, block)];
 }
 
 /* In place of a link, a last block has track 0 and the offset of its last byte in use. */
@@ -107,12 +122,12 @@ static void close_loop(struct disk *disk, struct block first, struct block last)
 
 struct chain chain_measure(struct disk *disk, struct block start)
 {
+    const uint64_t stamp = valid_stamp(disk);
+
     /* Walk forwards to the end, or to a block that is cached or was met before. */
     struct block from = NO_BLOCK, at = start;
-    while (chain_admits(disk, at) == FAULT_NONE &&
-           memo_of(disk, at)->generation != disk->generation) {
-        *memo_of(disk, at) =
-            (struct chain_memo){.generation = disk->generation, .previous = from, .pending = true};
+    while (chain_admits(disk, at) == FAULT_NONE && memo_of(disk, at)->stamp != stamp) {
+        *memo_of(disk, at) = (struct chain_memo){.stamp = stamp, .previous = from, .pending = true};
         from = at;
         at = block_link(disk, at);
     }

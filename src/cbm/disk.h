@@ -12,6 +12,14 @@ enum { TRACK_LIMIT = 256 }; /* above every track number */
 
 struct directory;
 
+/* Measured chains. A CMD drive's partitions take turns with one, as a hard disk has many. */
+struct chain_cache {
+    struct chain_memo *memos; /* by block_index() */
+    uint32_t count;
+    const struct disk *disk;    /* the last to be measured */
+    uint64_t generation, stamp; /* the stamp grows when that disk or its generation changes */
+};
+
 /* Each group of members belongs to the module that its comment names. */
 struct disk {
     struct image *image;
@@ -41,9 +49,9 @@ struct disk {
     uint8_t remnant[SECTOR_SIZE]; /* the partial last block of a short image, padded */
     uint64_t generation;          /* grows whenever a chain may have changed */
 
-    struct chain_memo *memos;   /* chain.c */
-    struct side_memo *sides;    /* file/side_sectors.c */
-    struct block_owner *owners; /* owner.c */
+    struct chain_cache *chains, own_chains; /* chain.c */
+    struct side_memo *sides;                /* file/side_sectors.c */
+    struct block_owner *owners;             /* owner.c */
 
     struct { /* bam.c */
         struct bam_row *rows;

@@ -22,6 +22,7 @@ struct directory *cbm_new(struct image *image, const struct volume_options *opti
     dir->disk = allocate(1, sizeof *dir->disk);
     *dir->disk = (struct disk){.image = image,
                                .root = dir,
+                               .chains = &dir->disk->own_chains,
                                .interleave = options->interleave,
                                .drive = drive,
                                .first_track = drive->first_track,
@@ -47,7 +48,7 @@ void cbm_close(struct volume *volume)
     }
     free_directory(disk->root);
     free((void *)disk->subdirectories);
-    free(disk->memos);
+    free(disk->own_chains.memos);
     free(disk->sides);
     free(disk->owners);
     free(disk->bam.rows);

@@ -20,7 +20,13 @@ enum { TRACK_BLOCKS = NATIVE_TRACK_SIZE / SECTOR_SIZE };
 struct top {
     struct volume volume;
     struct table table;
+    struct chain_cache chains;
 };
+
+static struct top *top_of(struct volume *volume)
+{
+    return CONTAINER_OF(volume, struct top, volume);
+}
 
 static const struct table *table_in(const struct volume *volume)
 {
@@ -30,13 +36,14 @@ static const struct table *table_in(const struct volume *volume)
 static void reload(struct volume *volume)
 {
     const struct table table = table_of(image_contents(volume->image));
-    CONTAINER_OF(volume, struct top, volume)->table = table;
+    top_of(volume)->table = table;
     volume->read_only = table.medium ? table.medium->read_only : "the partition table is gone";
     volume->format = table.medium ? table.medium->title : volume->format;
 }
 
 static void close_top(struct volume *volume)
 {
+    free(top_of(volume)->chains.memos);
     free(volume);
 }
 
@@ -78,6 +85,7 @@ static int enter(struct volume *volume, slot_t slot, struct volume **out)
     const struct partition_type *type = table_partition(table_in(volume), slot).type;
     struct directory *dir = cbm_new(volume->image, &volume->options, drive_named(type->model));
     dir->disk->partition = (uint8_t)slot;
+    dir->disk->chains = &top_of(volume)->chains;
     dir->volume.format = type->title;
     dir->volume.generation = image_generation(volume->image) - 1; /* for volume_ready() */
     *out = &dir->volume;
