@@ -33,7 +33,9 @@ One call is one transaction on each image. If the third of five files does not
 fit, or the call is killed, the image is as it was or wholly changed. An image
 that is mounted for writing is refused, and the message says where.
 
-No time of day goes into an image, so the same commands give the same bytes.
+Only CMD's disks hold dates, which *cp* and *mv* keep. If *SOURCE_DATE_EPOCH* is
+set, it stands in for the present time and for the times of host files, so the
+same commands give the same bytes.
 
 # OPTIONS
 

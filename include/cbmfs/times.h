@@ -35,8 +35,11 @@ bool times_recall(struct times *times, struct timed_file file, struct timespec *
  */
 void times_cover(struct times *times, struct volume *volume, struct timespec time, bool saved);
 
-/* Call after entries have moved in the folder with this key. The notes move with their files. */
-void times_follow(struct times *times, struct volume *volume, uint32_t folder,
+/*
+ * Call after entries have moved to `volume`, whose key is `folder`, from the folder with the key
+ * `former`, which may be the same. The notes move with their files.
+ */
+void times_follow(struct times *times, struct volume *volume, uint32_t former, uint32_t folder,
                   const struct slot_move *moves, size_t count);
 
 /* The files that were saved since times_new(), as the volume has them now. */

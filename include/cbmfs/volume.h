@@ -119,6 +119,7 @@ struct volume_options {
     bool fold;                /* new names get the letters that the machine shows at power-on */
     bool lower;               /* REPORT_DIRECTORY uses the character set with small letters */
     bool color;               /* it has a terminal's codes for colours and reverse video */
+    time_t now;               /* unless it is 0, it stands in for the clock */
     const char *file_name;    /* a P00's type is in it; may be NULL, or must outlast the volume */
 };
 

@@ -122,7 +122,9 @@ int cbm_copy_entry(struct volume *volume, struct volume *source, slot_t slot, st
     const bool line = is_only_a_line(entry, &measure);
     const bool twin = first->known && !measure.damaged && are_twins(from, first->original, slot);
 
-    slot_t copy = slot >= BORDER_SLOT && to->border.track != 0 ? slot : NO_SLOT;
+    slot_t copy = slot >= dir_border_slot(from) && to->border.track != 0
+                      ? dir_border_slot(to) + slot % BLOCK_SLOTS
+                      : NO_SLOT;
     int result = 0;
     if (!line && !twin)
         result = copy_contents(to, from, slot, &copy);

@@ -87,7 +87,7 @@ uint32_t dir_depth(const struct directory *dir)
 
 static bool on_border(const struct directory *dir, slot_t slot)
 {
-    return dir->border.track != 0 && slot >= BORDER_SLOT && slot < BORDER_SLOT + BLOCK_SLOTS;
+    return dir->border.track != 0 && slot / BLOCK_SLOTS == dir_border_slot(dir) / BLOCK_SLOTS;
 }
 
 /* `slot`, or the first slot after it. */
@@ -95,8 +95,8 @@ static slot_t slot_from(const struct directory *dir, slot_t slot)
 {
     if (slot < slot_count(dir))
         return slot;
-    if (slot < BORDER_SLOT)
-        slot = BORDER_SLOT;
+    if (slot < dir_border_slot(dir))
+        slot = dir_border_slot(dir);
     return on_border(dir, slot) ? slot : NO_SLOT;
 }
 
@@ -113,14 +113,14 @@ slot_t dir_next(const struct directory *dir, slot_t slot)
 enum kind dir_kind(const struct directory *dir, slot_t slot)
 {
     if (on_border(dir, slot))
-        return dir->border_kinds[slot - BORDER_SLOT];
+        return dir->border_kinds[slot % BLOCK_SLOTS];
     return slot < slot_count(dir) ? dir->kinds.data[slot] : KIND_FREE;
 }
 
 void dir_set_kind(struct directory *dir, slot_t slot, enum kind kind)
 {
     if (on_border(dir, slot)) {
-        dir->border_kinds[slot - BORDER_SLOT] = (uint8_t)kind;
+        dir->border_kinds[slot % BLOCK_SLOTS] = (uint8_t)kind;
         return;
     }
     dir->entries -= dir->kinds.data[slot] != KIND_FREE;
@@ -139,7 +139,7 @@ int dir_exists(const struct directory *dir, slot_t slot)
 
 struct block dir_block(const struct directory *dir, slot_t slot)
 {
-    return slot >= BORDER_SLOT ? dir->border : dir->blocks.at[slot / BLOCK_SLOTS];
+    return slot >= dir_border_slot(dir) ? dir->border : dir->blocks.at[slot / BLOCK_SLOTS];
 }
 
 static size_t slot_offset(slot_t slot)

@@ -26,9 +26,6 @@ enum { FLAG_REPLACING = 0x20, FLAG_LOCKED = 0x40, FLAG_CLOSED = 0x80 };
 /* Offsets in the header of a GEOS disk. */
 enum { HEADER_BORDER = 171, HEADER_SIGNATURE = 173, HEADER_GEOS_END = 192 };
 
-/* The number of the first slot on GEOS's border block. It is above that of any other slot. */
-enum { BORDER_SLOT = 1 << 19 };
-
 /* How deep a native partition's subdirectories may be nested. Much code recurses through them. */
 enum { MOST_DEPTH = 100 };
 
@@ -84,6 +81,15 @@ static inline const struct directory *const_dir_of(const struct volume *volume)
 static inline struct directory *dir_root(struct directory *dir)
 {
     return dir->disk->parent ? dir_root(dir->disk->parent) : dir->disk->root;
+}
+
+/*
+ * The number of the first slot on GEOS's border block. It is above that of any other slot. Stored
+ * times have it in their keys, so it must not change.
+ */
+static inline slot_t dir_border_slot(const struct directory *dir)
+{
+    return dir->disk->drive->native ? 1 << 19 : 1 << 18;
 }
 
 /* The name and the ID in the header; see LABEL_NAME. */

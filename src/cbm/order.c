@@ -17,11 +17,11 @@ static struct slot_info describe(const struct directory *dir, slot_t slot)
     struct slot_info info = {.slot = slot,
                              .block = dir_block(dir, slot),
                              .offset = (uint8_t)(slot % BLOCK_SLOTS * ENTRY_SIZE),
-                             .state = slot < BORDER_SLOT ? SLOT_USED : SLOT_BORDER,
+                             .state = slot < dir_border_slot(dir) ? SLOT_USED : SLOT_BORDER,
                              .name = file_listed_name(dir, slot)};
     if (dir_kind(dir, slot) == KIND_FREE) {
         info.state = is_unused(dir_entry(dir, slot)) ? SLOT_UNUSED : SLOT_SCRATCHED;
-        info.is_spare = slot < BORDER_SLOT;
+        info.is_spare = slot < dir_border_slot(dir);
     }
     return info;
 }

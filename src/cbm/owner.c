@@ -206,7 +206,7 @@ static void claim_border(struct directory *dir)
         return;
     dir->border = border;
     owner_reserve(disk, border, RESERVED_SYSTEM);
-    for (slot_t slot = BORDER_SLOT; slot != NO_SLOT; slot = dir_next(dir, slot))
+    for (slot_t slot = dir_border_slot(dir); slot != NO_SLOT; slot = dir_next(dir, slot))
         owner_claim(dir, slot);
 }
 

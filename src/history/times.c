@@ -13,7 +13,7 @@
 
 /* The offsets in a stored note. docs/history.md has the format. */
 enum { KEY = 0, SIZE = 4, CHECKSUM = 8, SECONDS = 12, NANOSECONDS = 20, NOTE_SIZE = 24 };
-enum { NS_PER_SECOND = 1000000000, SECONDS_PER_MINUTE = 60 };
+enum { NS_PER_SECOND = 1000000000 };
 
 /* Files that share blocks can add up to many times the image. Past this they are not covered. */
 enum { COVERED_IMAGES = 2 };
@@ -183,6 +183,15 @@ void times_note(struct times *times, struct timed_file file, struct timespec tim
     times->has_saved |= saved;
 }
 
+/* A date is a minute on the clock, which shows some twice when summer time ends. */
+static bool is_same_minute(time_t a, time_t b)
+{
+    struct tm first, second;
+    return localtime_r(&a, &first) && localtime_r(&b, &second) && first.tm_year == second.tm_year &&
+           first.tm_yday == second.tm_yday && first.tm_hour == second.tm_hour &&
+           first.tm_min == second.tm_min;
+}
+
 bool times_recall(struct times *times, struct timed_file file, struct timespec *out)
 {
     load(times);
@@ -190,7 +199,7 @@ bool times_recall(struct times *times, struct timed_file file, struct timespec *
     if (!note || !has_digest(file.volume, file.entry, note->digest))
         return false;
     const time_t date = file.entry->stamped ? file.entry->date : 0;
-    if (date != 0 && (note->time.tv_sec < date || note->time.tv_sec >= date + SECONDS_PER_MINUTE))
+    if (date != 0 && !is_same_minute(date, note->time.tv_sec))
         return false; /* another program has given it that date */
     *out = note->time;
     return true;
@@ -262,7 +271,7 @@ static void carry(struct times *times, const struct times *before, uint32_t from
     volume_close(below);
 }
 
-void times_follow(struct times *times, struct volume *volume, uint32_t folder,
+void times_follow(struct times *times, struct volume *volume, uint32_t former, uint32_t folder,
                   const struct slot_move *moves, size_t count)
 {
     if (!times)
@@ -275,7 +284,7 @@ void times_follow(struct times *times, struct volume *volume, uint32_t folder,
         const struct slot_move move = moves[i];
         struct entry entry;
         if (volume_ready(volume)->stat(volume, move.to, &entry) == 0)
-            carry(times, &before, times_key(folder, move.from),
+            carry(times, &before, times_key(former, move.from),
                   (struct timed_file){volume, &entry, times_key(folder, move.to)});
     }
     failure_clear();

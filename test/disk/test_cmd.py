@@ -1,5 +1,7 @@
 """CMD's images in mkfs.cbmfs, fsck.cbmfs and cbmdisk."""
 
+import os
+import time
 import zlib
 
 import pytest
@@ -56,6 +58,42 @@ def test_a_folder_cannot_move_into_itself(image):
     cbmdisk("rm", "-r", image / "c")
     assert ls(image) == ["top.prg"]
     assert_sound(image)
+
+
+def test_copies_keep_their_dates(tmp_path):
+    then, paths = time.mktime((1991, 2, 3, 4, 5, 0, 0, 0, -1)), ("a", "a/b", "a/x.prg", "a/b/deep.seq")
+    write_tree(tmp_path / "tree", TREE)
+    for path in paths:
+        os.utime(tmp_path / "tree" / path, (0, then + 30))
+    first, second, plain = dnp(tmp_path / "a.dnp"), mkfs(tmp_path / "b.d1m"), mkfs(tmp_path / "c.d64")
+    cbmdisk("cp", "-r", tmp_path / "tree/a", first)
+    assert {Native(first).date(path.split(".")[0]) for path in paths} == {(91, 2, 3, 4, 5)}
+    cbmdisk("mv", first / "a", second / "partition 1")
+    cbmdisk("cp", "-r", second / "partition 1/a", tmp_path)
+    assert {(tmp_path / path).stat().st_mtime for path in paths} == {then}
+
+    cbmdisk("cp", tmp_path / "a/x.prg", plain)
+    cbmdisk("cp", plain / "x.prg", first)
+    assert Native(first).date("x") == (0,) * 5
+    cbmdisk("cp", first / "x.prg", tmp_path)
+    cbmdisk("cp", "--at=end", tmp_path / "a/x.prg", first / "x.prg")
+    cbmdisk("cp", first / "x.prg", tmp_path / "longer.prg")
+    assert min((tmp_path / name).stat().st_mtime for name in ("x.prg", "longer.prg")) > time.time() - 600
+
+
+@pytest.mark.parametrize("zone", ["UTC0", "EAST-9"])
+def test_source_date_epoch_dates_what_is_new(image, tmp_path, monkeypatch, zone):
+    monkeypatch.setenv("TZ", zone)
+    monkeypatch.setenv("SOURCE_DATE_EPOCH", "500000000")
+    cbmdisk("mkdir", image / "made")
+    put(image / "piped.prg", b"x")
+    put(image / "w.p00", b"C64File\0WRAPPED".ljust(26, b"\0") + b"x")
+    cbmdisk("dos", image, "C:DOS=TOP")
+    cbmdisk("cp", "-r", tmp_path / "tree/c", image / "host")
+    cbmdisk("cp", image / "top.prg", image / "twin.prg")
+    raw = Native(image)
+    assert {raw.date(path) for path in ("made", "piped", "wrapped", "dos", "host", "host/y")} == {(85, 11, 5, 0, 53)}
+    assert raw.date("twin") == raw.date("top") != raw.date("made")
 
 
 def test_convert(image, tmp_path):

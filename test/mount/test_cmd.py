@@ -152,6 +152,42 @@ def test_another_programs_date_beats_a_remembered_time(tmp_path):
         assert (disk / "a.prg").stat().st_mtime == seconds(THEN)
 
 
+def test_times_move_with_their_folder(tmp_path):
+    image, times = dnp(tmp_path / "a.dnp"), {"exact.prg": seconds(THEN, 30), "in/ancient.prg": 1}
+    with Mount(image) as disk:
+        for folder in "a/in", "b/empty", "b/other":
+            (disk / folder).mkdir(parents=True)
+        for name, then in times.items():
+            (disk / "a" / name).write_bytes(b"x")
+            os.utime(disk / "a" / name, (0, then))
+        (disk / "a").rename(disk / "b/a")
+        (disk / "b/a").rename(disk / "b/empty")
+    run("cbmdisk", "mv", image / "b/empty", image / "b/other")
+    with Mount(image) as disk:
+        assert {name: (disk / "b/other/empty" / name).stat().st_mtime for name in times} == times
+
+
+def test_both_times_of_an_hour_that_repeats_are_remembered(tmp_path, monkeypatch):
+    monkeypatch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
+    image, times = dnp(tmp_path / "a.dnp"), {"summer.prg": 1603585810, "winter.prg": 1603589410}
+    with Mount(image) as disk:
+        for name, then in times.items():
+            (disk / name).write_bytes(b"x")
+            os.utime(disk / name, (0, then))
+    assert Native(image).date("summer") == Native(image).date("winter") == (20, 10, 25, 2, 30)
+    with Mount(image) as disk:
+        assert {name: (disk / name).stat().st_mtime for name in times} == times
+
+
+def test_touching_a_geos_file_changes_its_time_and_not_its_bytes(tmp_path):
+    image, data = dnp(tmp_path / "a.dnp"), convert(b"G", b"x")
+    with Mount(image) as disk:
+        (disk / "G.cvt").write_bytes(data)
+        os.utime(disk / "G.cvt", (0, seconds(THEN, 30)))
+    with Mount(image) as disk:
+        assert ((disk / "G.cvt").stat().st_mtime, (disk / "G.cvt").read_bytes()) == (seconds(THEN, 30), data)
+
+
 def test_the_last_block_of_255_tracks_is_used(tmp_path):
     image, data = mkfs(tmp_path / "a.dnp"), noise((255 * 256 - 64) * BLOCK)
     with Mount(image, "-o", "history=0") as disk:
@@ -191,9 +227,11 @@ def test_commands_act_in_their_folder(disk):
 def test_a_scratched_file_comes_back_and_a_folder_is_no_file(disk):
     (disk / "sub/gone").mkdir(parents=True)
     (disk / "sub/a.prg").write_bytes(b"\1\2")
+    os.utime(disk / "sub/a.prg", (0, seconds(THEN)))
     (disk / "sub/a.prg").unlink()
     (disk / "sub/gone").rmdir()
     assert contents(disk / "sub/.cbmfs/deleted") == {"a.prg": b"\1\2"}
+    assert (disk / "sub/.cbmfs/deleted/a.prg").stat().st_mtime == seconds(THEN)
     (disk / "sub/.cbmfs/deleted/a.prg").rename(disk / "sub/a.prg")
     assert contents(disk) == {"sub": {"a.prg": b"\1\2"}}
 
@@ -266,6 +304,17 @@ def test_a_hard_disk_is_read_only_as_it_is_used(tmp_path):
         assert (disk / "big/a.prg").read_bytes() == noise(8 << 20)
         with refused(EROFS):
             (disk / "one/b.prg").touch()
+
+
+def test_partitions_measure_their_own_chains(tmp_path):
+    """They share one cache, and these two differ in nothing but the length of the file."""
+    sizes = {"one": 10, "two": 2000}
+    image = dhd(tmp_path / "a.dhd", *(with_file(dnp(tmp_path / f"{name}.dnp"), b"x" * sizes[name]) for name in sizes))
+    with Mount(image) as disk:
+        for name in sizes:
+            os.statvfs(disk / name)
+        for name, size in 2 * list(sizes.items()):
+            assert (disk / name / "a.prg").read_bytes() == b"x" * size
 
 
 def test_in_a_collection_packed_and_zipped(tmp_path):

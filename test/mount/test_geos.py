@@ -2,7 +2,9 @@
 
 import calendar
 import os
+import struct
 import time
+import zlib
 from errno import EEXIST, EINVAL
 
 import pytest
@@ -74,7 +76,7 @@ def test_validate_spares_all_blocks_and_removing_frees_them(image, name):
         assert free_blocks(disk) == 664
 
 
-def test_files_on_the_border_come_last_and_the_border_stays(image):
+def put_a_file_on_the_border(image):
     with Mount(image) as disk:
         (disk / "deskClock.cvt").write_bytes(FILES["deskClock.cvt"])
         (disk / "plain.prg").write_bytes(b"x")
@@ -84,6 +86,29 @@ def test_files_on_the_border_come_last_and_the_border_stays(image):
         raw.block(19, 8)[:] = (b"\0\xff" + entry[2:]).ljust(256, b"\0")
         raw.mark(19, 8, free=False)
         entry[2:] = bytes(30)
+
+
+def test_the_time_that_a_release_stored_for_a_file_on_the_border_is_read(image, state):
+    put_a_file_on_the_border(image)
+    with Mount(image, "-o", "ro") as disk:
+        data = (disk / "deskClock.cvt").read_bytes()
+    (notes,) = (state / "times.1").iterdir()
+    notes.write_bytes(struct.pack("<IIIqI", 262145, len(data), zlib.crc32(data), 500_000_000, 0))
+    with Mount(image) as disk:
+        assert (disk / "deskClock.cvt").stat().st_mtime == 500_000_000
+
+
+def test_a_file_stays_on_the_border_on_its_way_through_a_native_partition(image, tmp_path):
+    put_a_file_on_the_border(image)
+    for target in tmp_path / "b.dnp", tmp_path / "c.d64":
+        run("cbmdisk", "convert", image, target)
+        assert run("cbmdisk", "ls", target).stdout.split() == ["plain.prg", "deskClock.cvt"]
+        assert "deskclock" not in run("cbmdisk", "dir", "--lower", target).stdout.lower()
+        image = target
+
+
+def test_files_on_the_border_come_last_and_the_border_stays(image):
+    put_a_file_on_the_border(image)
     with Mount(image) as disk:
         assert os.listdir(disk) == ["plain.prg", "deskClock.cvt"]
         (disk / "deskClock.cvt").unlink()

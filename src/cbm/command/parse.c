@@ -45,7 +45,7 @@ bool operand_matches(const struct directory *dir, const struct operand *operand,
         return false;
     if (operand->slot != NO_SLOT)
         return slot == operand->slot;
-    return operand->size > 0 && slot < BORDER_SLOT &&
+    return operand->size > 0 && slot < dir_border_slot(dir) &&
            name_matches(dir->disk->drive->dos, operand, dir_entry(dir, slot) + ENTRY_NAME);
 }
 

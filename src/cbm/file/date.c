@@ -45,6 +45,11 @@ void date_stamp(struct directory *dir, slot_t slot, time_t time)
     date[DATE_MINUTE] = (uint8_t)local.tm_min;
 }
 
+void date_stamp_now(struct directory *dir, slot_t slot)
+{
+    date_stamp(dir, slot, dir->volume.options.now ? dir->volume.options.now : time(NULL));
+}
+
 int cbm_set_date(struct volume *volume, slot_t slot, time_t time)
 {
     const int refusal = dir_exists(dir_of(volume), slot);

@@ -12,5 +12,8 @@ bool date_is_stamped(const struct disk *disk, enum kind kind);
 /* If so, this sets it. A time that two digits for the year cannot hold leaves it with no date. */
 void date_stamp(struct directory *dir, slot_t slot, time_t time);
 
+/* The same with the present time. */
+void date_stamp_now(struct directory *dir, slot_t slot);
+
 /* The operation set_date(). */
 int cbm_set_date(struct volume *volume, slot_t slot, time_t time);

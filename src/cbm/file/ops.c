@@ -197,7 +197,7 @@ int cbm_save(struct volume *volume, const struct save *save, slot_t *slot)
         *slot = save->slot;
     const int result = file_store(dir, save, slot);
     if (result == 0 && slot)
-        date_stamp(dir, *slot, time(NULL));
+        date_stamp_now(dir, *slot);
     return result;
 }
 
@@ -312,7 +312,7 @@ int cbm_move(struct volume *volume, slot_t slot, struct volume *to, const struct
 int cbm_swap(struct volume *volume, slot_t a, slot_t b)
 {
     struct directory *dir = dir_of(volume);
-    if ((a >= BORDER_SLOT) != (b >= BORDER_SLOT))
+    if ((a >= dir_border_slot(dir)) != (b >= dir_border_slot(dir)))
         return fail(EEXIST, "a file of this name is on GEOS's border, and has to come last");
     struct directory *first = dir_child(dir, a), *second = dir_child(dir, b);
     if (first)

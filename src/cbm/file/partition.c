@@ -350,7 +350,7 @@ int cbm_make_folder(struct volume *volume, const struct name *name, slot_t *slot
         result = partition_select(dir, *slot, &inside);
     if (result < 0)
         return result;
-    date_stamp(dir, *slot, time(NULL));
+    date_stamp_now(dir, *slot);
     mkfs_disk(inside, name->bytes, dir_label(dir) + LABEL_ID);
     cbm_close(&inside->volume);
     dir->disk->generation++;

@@ -81,7 +81,7 @@ int subdirectory_make(struct directory *dir, const struct name *name, slot_t *sl
     dir_write(dir, *slot, entry);
     format(dir_attach(dir, *slot), name->bytes);
     owner_claim(dir, *slot);
-    date_stamp(dir, *slot, time(NULL));
+    date_stamp_now(dir, *slot);
     return 0;
 }
 

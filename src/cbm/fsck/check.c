@@ -286,7 +286,7 @@ int cbm_check(struct volume *volume, struct check *check)
 /* A broken directory can run into the header or a blank block, which then lists as entries. */
 static bool is_false_entry(struct directory *dir, slot_t slot)
 {
-    if (!dir->volume.read_only || slot >= BORDER_SLOT)
+    if (!dir->volume.read_only || slot >= dir_border_slot(dir))
         return false;
     if (sector_is_wiped(block_read(dir->disk, dir->blocks.at[slot / BLOCK_SLOTS])))
         return true;

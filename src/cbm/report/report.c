@@ -54,7 +54,7 @@ void cbm_print_directory(struct volume *volume, struct screen *screen)
     const struct directory *dir = dir_of(volume);
     struct bytes line = {0};
     list_header(dir, !screen->plain, &line);
-    for (slot_t slot = dir_first(dir); slot < BORDER_SLOT; slot = dir_next(dir, slot)) {
+    for (slot_t slot = dir_first(dir); slot < dir_border_slot(dir); slot = dir_next(dir, slot)) {
         if (dir_kind(dir, slot) != KIND_FREE) {
             screen_print(screen, &line);
             list_entry(dir->disk, dir_entry(dir, slot), &line);

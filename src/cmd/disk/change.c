@@ -85,13 +85,29 @@ int place_unlock(const struct place *place)
                                                  : 0;
 }
 
+int place_set_date(const struct place *place, time_t date)
+{
+    struct tree_stat changed;
+    if (place->inside)
+        return tree_change(place->tree, (struct caller){0}, place->id, NULL, CHANGE_MTIME,
+                           &(struct stat){.st_mtim.tv_sec = date}, &changed);
+    /* Only a file's owner may do this, and the copy is as good without. */
+    if (date != 0 && (S_ISREG(place->stat.st_mode) || S_ISDIR(place->stat.st_mode)))
+        utimensat(AT_FDCWD, place->path,
+                  (struct timespec[]){{.tv_nsec = UTIME_OMIT}, {.tv_sec = date}}, 0);
+    return 0;
+}
+
 /* Writes, stores and releases. A sync stores even an empty file, for which a flush would wait. */
-static int write_opened(struct handle *handle, const struct contents *contents)
+static int write_opened(const struct place *file, struct handle *handle,
+                        const struct contents *contents)
 {
     const struct write write = {.offset = (uint64_t)MAX(contents->at, 0),
                                 .data = contents->data,
                                 .append = contents->at == AT_END};
     int result = handle_write(handle, &write);
+    if (result == 0)
+        result = place_set_date(file, contents->date);
     if (result == 0)
         result = handle_flush(handle, 0);
     if (result == 0)
@@ -114,7 +130,7 @@ int place_write(const struct place *file, const struct contents *contents)
     if (result == 0)
         result = handle_open(file->tree, 0, file->id, flags, &opened);
     if (result == 0)
-        result = write_opened(opened.handle, contents);
+        result = write_opened(file, opened.handle, contents);
     return result == 0 && stays_locked ? set_mode(file, file->stat.st_mode) : result;
 }
 
@@ -133,7 +149,7 @@ int place_create(const struct place *folder, const char *name, const struct cont
     if (result < 0)
         return result;
     place_set_node(out, folder->inside, &made);
-    return contents ? write_opened(opened.handle, contents) : 0;
+    return contents ? write_opened(out, opened.handle, contents) : 0;
 }
 
 int place_remove(const struct place *folder, const char *name)

@@ -9,6 +9,7 @@ struct contents {
     struct span data;
     int64_t at;   /* where it goes in a file on a disk: an offset, or AT_REPLACE or AT_END */
     mode_t mode;  /* for a new file */
+    time_t date;  /* for a file on a disk */
     bool follow;  /* a symbolic link on the host may be written through */
     bool durable; /* a host file must be on stable storage afterwards */
 };
@@ -22,6 +23,9 @@ int place_write(const struct place *file, const struct contents *contents);
 /* Makes a file, or with null `contents` a folder. The caller frees `out`, even on failure. */
 int place_create(const struct place *folder, const char *name, const struct contents *contents,
                  struct place *out);
+
+/* Dates a file or folder, if its place can hold that. With 0, one on a disk has no date. */
+int place_set_date(const struct place *place, time_t date);
 
 /* Removes a file or an empty folder inside an image. */
 int place_remove(const struct place *folder, const char *name);

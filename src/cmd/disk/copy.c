@@ -157,6 +157,19 @@ static int overwrite(struct copier *copier, const struct place *from, struct des
     return refuse_twice();
 }
 
+/* An entry's date goes with it. A host file's time goes only onto a disk. 0 is no date. */
+static time_t date_for(const struct copier *copier, const struct source *source,
+                       struct destination to)
+{
+    const bool is_copy = !source->is_input && copier->at == AT_REPLACE;
+    const struct entry *entry = is_copy ? place_entry(&source->place) : NULL;
+    if (entry || !to.folder->inside)
+        return entry ? entry->date : 0;
+    if (call_options.volume.now != 0)
+        return call_options.volume.now;
+    return is_copy ? source->place.stat.st_mtime : time(NULL);
+}
+
 /* `target` receives the file that is written. */
 static int store(struct copier *copier, const struct source *source, struct destination to,
                  struct span data, struct place *target)
@@ -166,6 +179,7 @@ static int store(struct copier *copier, const struct source *source, struct dest
         .data = data,
         .at = copier->at,
         .mode = S_ISREG(from->stat.st_mode) ? from->stat.st_mode & ACCESSPERMS : DEFFILEMODE,
+        .date = date_for(copier, source, to),
         .follow = !from->inside || to.typed,
         .durable = copier->moves,
     };
@@ -192,7 +206,9 @@ static bool copy_file(struct copier *copier, const struct source *source, struct
         source->is_input || check_result(source->place.path, place_read(&source->place, &data));
     if (well) {
         const struct span all = source->is_input ? copier->input : span_of(&data);
-        const int result = store(copier, source, to, all, &target);
+        int result = store(copier, source, to, all, &target);
+        if (result == 0 && !target.inside)
+            result = place_set_date(&target, date_for(copier, source, to));
         well = check_result(target.path, result);
     }
     if (well)
@@ -242,8 +258,9 @@ static int provide_folder(struct copier *copier, const struct place *from, struc
     return S_ISDIR(out->stat.st_mode) ? 0 : fail(ENOTDIR, "it exists, and is no folder");
 }
 
-static bool copy_folder(struct copier *copier, const struct place *from, struct destination to)
+static bool copy_folder(struct copier *copier, const struct source *source, struct destination to)
 {
+    const struct place *from = &source->place;
     struct names names = {0};
     struct place made = {0};
     int result = find_made(copier, from) ? fail(EINVAL, "a folder cannot be copied into itself")
@@ -254,6 +271,8 @@ static bool copy_folder(struct copier *copier, const struct place *from, struct 
         well = check_result(made.path, result);
     }
     well = well && copy_names(copier, from, &names, to.name ? &made : to.folder);
+    if (well && to.name && find_made(copier, &made))
+        well = check_result(made.path, place_set_date(&made, date_for(copier, source, to)));
     place_free(&made);
     names_free(&names);
     return well;
@@ -366,7 +385,7 @@ static bool copy_source(struct copier *copier, struct source *source, struct des
     if (copier->moves && (result = rename_source(copier, source, to)) != -EXDEV)
         return check_result(place->path, result);
     const bool well = S_ISDIR(place->stat.st_mode) && copier->recursive
-                          ? copy_folder(copier, place, to)
+                          ? copy_folder(copier, source, to)
                           : copy_file(copier, source, to);
     return well && (!copier->moves || remove_source(copier, source));
 }

@@ -111,6 +111,17 @@ bool check_result(const char *path, int result)
     return result >= 0;
 }
 
+/* Dates are stored in local time. So this is the time that reads here as the epoch does in UTC. */
+static time_t fixed_time(const char *epoch)
+{
+    const time_t time = (time_t)strtoll(epoch, NULL, 10);
+    struct tm date = {0};
+    gmtime_r(&time, &date);
+    date.tm_isdst = -1;
+    const time_t local = mktime(&date);
+    return local > 0 ? local : 1;
+}
+
 int main(int argc, char **argv)
 {
     static const struct option names[] = {{"version", no_argument, NULL, 'V'}, {0}};
@@ -121,6 +132,9 @@ int main(int argc, char **argv)
                              .unlock = "give -f"};
     call_options.uid = getuid();
     call_options.gid = getgid();
+    const char *epoch = getenv("SOURCE_DATE_EPOCH");
+    if (epoch && epoch[0])
+        call_options.volume.now = fixed_time(epoch);
     if (next_option(argc, argv, "V", names) == 'V') {
         cli_version("cbmdisk");
         return cli_flush() ? EXIT_SUCCESS : EXIT_FAILURE;

@@ -16,7 +16,7 @@ static void collect(void *context, const struct entry *entry)
     struct deleted_list *list = context;
     list->items = room_for_one(list->items, list->count, sizeof *list->items);
     list->items[list->count++] =
-        (struct deleted_entry){{entry->slot, .name = entry->name}, entry->size};
+        (struct deleted_entry){{entry->slot, .name = entry->name}, entry->size, entry->date};
 }
 
 const struct deleted_list *deleted_list_of(struct directory *directory)
@@ -83,6 +83,8 @@ static int look_up(struct node *node, const char *name, struct found *out)
                            node->ino + 1 + item->listed.slot);
     file->listed = item->listed;
     file->node.size = item->size;
+    if (item->date != 0)
+        node_set_times(&file->node, (struct timespec){.tv_sec = item->date});
     *out = (struct found){&file->node, true};
     return 0;
 }

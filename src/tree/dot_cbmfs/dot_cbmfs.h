@@ -20,6 +20,7 @@ struct node *deleted_new(struct directory *directory, ino_t ino);
 struct deleted_entry {
     struct listed_name listed;
     size_t size;
+    time_t date;
 };
 
 /* Sorted by name and number. It is made again only when the image has changed. */

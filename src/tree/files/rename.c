@@ -69,7 +69,6 @@ static int rename_folder(struct dentry *dentry, struct folder *to, const char *n
     if (target)
         dentry_drop(target, folder_main(target->subdirectory));
     dentry_move(dentry, directory, &entry, spelling.number);
-    namesakes_follow(dentry);
     if (directory == from)
         directory_reenter(directory);
     notes_on_new_name(dentry);

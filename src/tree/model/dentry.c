@@ -236,20 +236,6 @@ int dentry_set_date(struct dentry *dentry, time_t date)
     return result;
 }
 
-void dentry_move(struct dentry *dentry, struct directory *to, const struct entry *entry,
-                 uint32_t number)
-{
-    RB_REMOVE(dentry_slots, &dentry->directory->dentries.by_slot, dentry);
-    RB_REMOVE(dentry_names, &dentry->directory->dentries.by_name, dentry);
-    touch_folders(dentry->directory);
-    dentry->directory = to;
-    dentry->entry = *entry;
-    dentry->number = number;
-    RB_INSERT(dentry_slots, &to->dentries.by_slot, dentry);
-    RB_INSERT(dentry_names, &to->dentries.by_name, dentry);
-    touch_folders(to);
-}
-
 void dentry_rename(struct dentry *dentry, const struct name *name, uint32_t number)
 {
     struct dentry_names *names = &dentry->directory->dentries.by_name;
@@ -440,13 +426,15 @@ uint32_t dentry_times_key(const struct dentry *dentry)
 }
 
 /* cbmdisk keeps no times, but must not lose those that a mount has kept. */
-static void move_times(struct directory *directory, const struct slot_move *moves, size_t count)
+static void move_times(uint32_t former, struct directory *directory, const struct slot_move *moves,
+                       size_t count)
 {
     struct open_image *open_image = directory->open_image;
     if (count == 0)
         return;
     struct times *times = open_image->times ? open_image->times : times_new(open_image->image);
-    times_follow(times, directory->volume, dentry_times_key(directory->dentry), moves, count);
+    times_follow(times, directory->volume, former, dentry_times_key(directory->dentry), moves,
+                 count);
     if (times != open_image->times)
         times_free(times);
 }
@@ -464,11 +452,32 @@ void namesakes_follow(struct dentry *dentry)
         entered |= dentry->subdirectory || others.items[i]->subdirectory;
     }
     moves[others.count] = (struct slot_move){start, dentry->entry.slot};
-    move_times(directory, moves, others.count > 0 ? others.count + 1 : 0);
+    move_times(dentry_times_key(directory->dentry), directory, moves,
+               others.count > 0 ? others.count + 1 : 0);
     free(moves);
     free(others.items);
     if (entered)
         directory_reenter(directory);
+}
+
+void dentry_move(struct dentry *dentry, struct directory *to, const struct entry *entry,
+                 uint32_t number)
+{
+    struct directory *from = dentry->directory;
+    const uint32_t former = dentry_times_key(from->dentry);
+    const slot_t slot = dentry->entry.slot;
+    RB_REMOVE(dentry_slots, &from->dentries.by_slot, dentry);
+    RB_REMOVE(dentry_names, &from->dentries.by_name, dentry);
+    touch_folders(from);
+    dentry->directory = to;
+    dentry->entry = *entry;
+    dentry->number = number;
+    RB_INSERT(dentry_slots, &to->dentries.by_slot, dentry);
+    RB_INSERT(dentry_names, &to->dentries.by_name, dentry);
+    touch_folders(to);
+    namesakes_follow(dentry);
+    if (to != from || entry->slot != slot)
+        move_times(former, to, &(struct slot_move){slot, dentry->entry.slot}, 1);
 }
 
 /* A dentry, and the number that it had. */
@@ -516,7 +525,8 @@ void dentries_follow(struct directory *directory, const struct arrangement *arra
             renumbered(dentry, stored[i].number);
         }
     }
-    move_times(directory, arrangement->moves, arrangement->count);
+    move_times(dentry_times_key(directory->dentry), directory, arrangement->moves,
+               arrangement->count);
     if (arrangement->count > 0)
         touch_folders(directory);
     free(stored);

@@ -53,7 +53,10 @@ bool name_equal(const struct name *a, const struct name *b);
 struct dentry *dentry_add(struct directory *directory, const struct entry *entry, uint32_t number);
 void dentry_rename(struct dentry *dentry, const struct name *name, uint32_t number);
 
-/* Takes a subdirectory's dentry to the directory where its entry now is, or just renames it. */
+/*
+ * Takes a subdirectory's dentry, and the times of its files, to the directory where its entry now
+ * is, or just renames it. It includes namesakes_follow().
+ */
 void dentry_move(struct dentry *dentry, struct directory *to, const struct entry *entry,
                  uint32_t number);
 
