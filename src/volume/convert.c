@@ -117,6 +117,8 @@ static int convert(struct volume *source, struct volume *target, struct conversi
     if (source->ops->spell != target->ops->spell)
         return fail(EINVAL, "the files of a %s have no place on a %s; copy them with cbmdisk cp",
                     source->format, target->format);
+    if (source->is_archive && source->ops->stat(source, 0, &(struct entry){0}) < 0)
+        return fail(EINVAL, "it holds no file that a disk can have");
     if (conversion->error_bytes && !marks_errors)
         return fail(EINVAL, "the image of a %s cannot have error bytes", target->format);
     if (conversion->gcr_sides > 0 && conversion->gcr_sides != gcr_sides_of(target))

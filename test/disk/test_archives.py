@@ -365,3 +365,12 @@ def test_nesting_ends():
     deepest = Path("made.d64/.cbmfs/archives/1!set/.cbmfs/archives/l")
     assert cat(deepest / "t.prg") == t64()
     assert "archives" not in ls(deepest / ".cbmfs")
+
+
+def test_convert_neither_makes_an_empty_disk_nor_overwrites_a_part(tmp_path, image):
+    (tmp_path / "a.t64").write_bytes(t64_of([slot(b"S", 0, 0, 96, kind=3)], b"sss"))
+    assert_refused(["convert", "-f", tmp_path / "a.t64", image], "holds no file", unchanged=[image])
+    for name, data in zipcode_set(image.read_bytes()).items():
+        (tmp_path / name).write_bytes(data)
+    first, second = tmp_path / "1!set", tmp_path / "2!set"
+    assert_refused(["convert", "-f", "-t", "d64", first, second], "one of its parts", unchanged=[second])

@@ -4,6 +4,7 @@
 
 #include "cbmfs/convert.h"
 #include "cbmfs/log.h"
+#include "cbmfs/zipcode.h"
 #include "cmd/new_image.h"
 
 #include <stdlib.h>
@@ -41,14 +42,26 @@ static char *choose_model(const char *path, const char *given, unsigned *gcr_sid
     return new_image_model(path, named == 0 ? given : named == 1 ? "d64" : "d71");
 }
 
+static int check_target(const struct place *source, const char *target)
+{
+    struct stat old;
+    if (stat(target, &old) < 0)
+        return 0;
+    if (is_same_file(place_host_path(source), &old))
+        return fail(EINVAL, "the target is the same file; choose another name");
+    char *name = path_last_name(target);
+    const bool is_part = image_is_set(place_volume(source)->image) && zipcode_named_part(name) > 0;
+    free(name);
+    return is_part ? fail(EINVAL, "the target may be one of its parts; choose another name") : 0;
+}
+
 /* Makes the new image in memory. */
 static int convert(const char *source, const char *target, struct conversion *conversion)
 {
     struct place disk;
-    struct stat old;
     int result = place_find_disk(source, FOR_READING, &disk);
-    if (result == 0 && stat(target, &old) == 0 && is_same_file(place_host_path(&disk), &old))
-        result = fail(EINVAL, "the target is the same file; choose another name");
+    if (result == 0)
+        result = check_target(&disk, target);
     if (result == 0)
         result = volume_convert(place_volume(&disk), conversion);
     place_free(&disk);
