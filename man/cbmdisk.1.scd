@@ -20,20 +20,19 @@ cbmdisk - work on Commodore and Apple DOS disk images without a mount
 
 # DESCRIPTION
 
-A path runs through an image, a zip, or a T64, P00 or Lynx file
-as through a folder, as in
-_old.zip/side1.d64/game.prg_. The formats, the names and the _.cbmfs_ folder are
-those of *cbmfs*(1), but no FUSE is needed, and there are no rules for the helper
-files of editors.
+A path runs through an image, a zip, or a T64, P00 or Lynx file as through a
+folder, as in _old.zip/side1.d64/game.prg_. The formats, the names and the
+_.cbmfs_ folder are those of *cbmfs*(1), but no FUSE is needed, and there are no
+rules for the helper files of editors.
 
 The wildcards \*, ? and [...] work inside images; quote them from the shell. A
 file that has exactly the name given wins over the pattern.
 
 One call is one transaction on each image. If the third of five files does not
-fit, or the call is killed, the image is as it was or wholly changed. An image
-that is mounted for writing is refused, and the message says where.
+fit, the image stays as it was; after a kill, it has all of the change or none.
+An image that is mounted for writing can be read, but not changed.
 
-Only CMD's disks hold dates, which *cp* and *mv* keep. If *SOURCE_DATE_EPOCH* is
+*cp* and *mv* keep the dates that CMD's disks hold. If *SOURCE_DATE_EPOCH* is
 set, it stands in for the present time and for the times of host files, so the
 same commands give the same bytes.
 
@@ -183,9 +182,9 @@ in Apple's high-bit form, inside machine code, and in BASIC as it is listed.
 
 ## convert
 
-Copies a disk to a new image, and never changes _source_. For the same drive, as
-from G64 to D64, it copies the sectors and keeps their error codes. For another
-drive, it copies the label and the files in their order, and
+Copies a disk or an archive to a new image, and never changes _source_. For the
+same drive, as from G64 to D64, it copies the sectors and keeps their error
+codes. For another drive, it copies the label and the files in their order, and
 says what it cannot carry. In a G64 or G71, bad blocks get the faults of sync,
 header, checksum or ID that cause their errors.
 

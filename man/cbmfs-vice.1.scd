@@ -23,10 +23,10 @@ Before the emulator's work replaces anyone else's, _image_ goes into its
 _.cbmfs/history_. After a snapshot is loaded, the present disk is attached again.
 
 Drive 8 gets true drive emulation, without which open files cannot be seen, and
-the type that _image_ needs unless *-drive8type* is given. An
-argument that names _image_, alone or as _image_:_program_, is replaced by the
-copy. VICE's text monitor listens on a free port of 127.0.0.1. So *-8*,
-*-remotemonitoraddress* and *+remotemonitor* are refused.
+the type that _image_ needs unless *-drive8type* is given. An argument that names
+_image_, alone or as _image_:_program_, is replaced by the copy. VICE's text
+monitor listens on a free port of 127.0.0.1. So *-8*, *-remotemonitoraddress* and
+*+remotemonitor* are refused.
 
 SIGHUP, SIGINT, SIGQUIT and SIGTERM are passed on, after the emulator has been
 asked to write its last track.

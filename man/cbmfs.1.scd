@@ -19,8 +19,8 @@ contents stay. It needs Linux 5.15 or later.
 
 The format is told from size and content. These can be written, also when packed
 with gzip: Commodore's D64, D67, D71, D80, D81, D82, D90 and X64; CMD's DNP, D1M,
-D2M and D4M, whose partitions are folders; and Apple DOS 3.3 and 3.2 as DSK, DO,
-PO, D13 and 2MG.
+D2M and D4M; and Apple DOS 3.3 and 3.2 as DSK, DO, PO, D13 and 2MG.
+Subdirectories and CMD's partitions are folders.
 
 These are read-only: G64, G71, NIB, NBZ, WOZ and DHD; T64, P00 and Lynx files; a
 ZipCode set, of which any part may be named; and a CP/M disk of the C64 or C128,
@@ -74,8 +74,9 @@ in it appears as a folder, and other files pass through read-only.
 	20, and 0 keeps none.
 
 *show_cbmfs*
-	List _.cbmfs_ in each folder, for file managers. Its _sectors_ and _command_
-	are then unlisted, so that a copy of a whole folder cannot overwrite a disk.
+	List _.cbmfs_ in each folder, for file managers. Its _sectors_, _command_,
+	_order_ and _errors_ are then unlisted, so that a copy of a whole folder cannot
+	overwrite a disk.
 
 *notify*
 	Show log lines on the desktop too, through *notify-send*(1); at most eight in
@@ -96,7 +97,7 @@ A listed name is enough to make its entry again.
 |  addresses.50.rel
 :  a REL file with records of 50 bytes
 |  games/, boot.cbm
-:  a 1581 subdirectory; any other partition
+:  a subdirectory; a 1581 partition that is none
 |  geoWrite.cvt
 :  a GEOS file, in Convert format
 |  game~2.prg
@@ -110,9 +111,10 @@ A listed name is enough to make its entry again.
 
 Small letters are the plain ones that the machine shows as capitals, so
 _hello.prg_ is what LOAD"HELLO",8 finds. Capitals are shifted letters, which it
-shows as graphics until its other character set is chosen. But a new name that
-has no small letter at all, such as _HELLO_ or _HELLO.PRG_, gets plain letters;
-with *-o fold*, every new name does. Apple names are taken as they are.
+shows as graphics until its other character set is chosen. But a new file
+whose name has no small letter at all, such as _HELLO_ or _HELLO.PRG_, gets plain
+letters; with *-o fold*, every new name does. On an Apple disk, a name with no
+capital is stored in capitals.
 
 On a Commodore disk, a new file with no type suffix is a PRG, or a SEQ if it ends
 in .txt. The owner's write bit is the lock.
@@ -146,22 +148,23 @@ braces:
 bytes and lock, a REL file's record length, a GEOS file's info block and date,
 and the folders. With *-p* it also keeps the dates of a CMD disk.
 
-The directory's order is the one in which *cp* happens to work. It does not keep
-the label, the blocks that files lie
-in, the size of a 1581's partitions, false block counts, the mark of an unclosed
+It does not keep the directory's order, the label, the blocks that files lie in,
+the size of a 1581's partitions, false block counts, the mark of an unclosed
 file, scratched files, error bytes, or blocks that are in no file, such as a boot
-sector or a track loader's. A damaged file gives an error. "GAME" replaces a
-"GAME",8,1 that was copied before it. To keep more, use *cbmdisk convert*; to
-keep all, copy the image.
+sector or a track loader's. A damaged file gives an error. A file named "GAME"
+replaces one named "GAME",8,1 that was copied before it.
+
+To restore the order, copy _.cbmfs/order_ too. To keep more, use
+*cbmdisk convert*; to keep all, copy the image.
 
 # THE .cbmfs FOLDER
 
-Each folder of a disk has this one too. It is not listed.
+Each folder of a disk has this one too, unlisted, with the files that apply to it.
 
 [[ directory
 :< the listing, as the machine shows it
 |  bam
-:  a picture of the blocks
+:  a map of the blocks, in text
 |  directory.png, directory-lower.png
 :  the machine's screen with the listing, in each character set
 |  bam.png
@@ -171,9 +174,9 @@ Each folder of a disk has this one too. It is not listed.
 |  order
 :  the names in directory order; write some or all to arrange them, and "text" in quotes for a divider
 |  slots
-:  each place in the directory, scratched entries too
+:  each place in the directory, removed (scratched) entries too
 |  errors
-:  T/S CODE for each bad block; writable if the image has error bytes
+:  TRACK/SECTOR CODE for each bad block; writable if the image has error bytes
 |  label
 :  the disk's name and ID, which may have five characters; writable
 |  status
@@ -189,7 +192,7 @@ Each folder of a disk has this one too. It is not listed.
 |  headers
 :  of a raw image, each sector header with its ID
 |  deleted/
-:  scratched files that are intact; move one out to restore it
+:  removed files that are intact; move one out to restore it
 |  archives/
 :  the archives and ZipCode sets that lie in this folder, as folders; read-only
 |  history/
@@ -197,7 +200,7 @@ Each folder of a disk has this one too. It is not listed.
 |  text/
 :  text files and BASIC programs as UTF-8; writable
 |  raw/
-:  Apple files as whole sectors
+:  the files with no conversion; Apple's as whole sectors
 |  utility/
 :  USR files for the drive's & command, as plain PRGs; writable
 

@@ -10,8 +10,8 @@ fsck.cbmfs - check and repair Commodore and Apple DOS disk images
 
 # DESCRIPTION
 
-*fsck.cbmfs* checks each disk and its partitions. It prints a line for each
-finding as it comes, with the file's name and the track/sector, and then a
+*fsck.cbmfs* checks each disk, with its folders and partitions. It prints a line
+for each finding, with the file's name and the track/sector, and then a
 summary. All repairs of one image reach it together, or none does. A mounted
 image can be checked, but not repaired.
 
@@ -43,7 +43,7 @@ purpose.
 
 *--recover*
 	Give entries back to scratched files whose blocks are intact, and to chains
-	that no entry names, as after a short NEW or with a lost directory track.
+	that no entry names, as after a quick format or with a lost directory track.
 	A header that is blank or holds other data is written anew.
 	Implies *-p*, unless *-n* or *-y* is given.
 

@@ -12,7 +12,7 @@ mkfs.cbmfs - make an empty Commodore or Apple DOS disk image
 
 A Commodore image is, byte for byte, what that drive formats just after
 power-on. On an Apple image, tracks 0 to 2 are reserved but empty, so it does
-not boot, unless *--dos* is given.
+not boot, unless *--dos* is given. If _image_ ends in .gz, it is packed.
 
 # OPTIONS
 
