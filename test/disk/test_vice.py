@@ -169,8 +169,8 @@ def test_a_rename_that_is_left_out_keeps_its_source(image, start):
 
 
 def settle(emulator, image):
-    """Waits until cbmfs-vice takes the emulator's start for over."""
-    for turn in range(3):
+    """Waits until cbmfs-vice takes the emulator's start for over. A turn takes two ticks or more."""
+    for turn in range(5):
         put(image / "main.prg", noise(900, turn))
         wait_until(lambda: emulator.files() == files(image))
 
@@ -185,7 +185,7 @@ def test_after_a_snapshot_the_drive_gets_the_present_disk(tmp_path, image, start
     with emulator.writing() as disk:
         put(disk / "saved.prg", noise(6000))
     assert emulator.end() == (0, "")
-    assert files(image) == {"main.prg": noise(900, 2), "saved.prg": noise(6000)}
+    assert files(image) == {"main.prg": noise(900, 4), "saved.prg": noise(6000)}
 
 
 def test_a_drive_that_cannot_be_watched_is_told(image, start):
