@@ -31,7 +31,7 @@ static void use(struct volume *volume, bool converts)
     volume->ops->reports->report(volume, REPORT_DIRECTORY, &text);
     volume->ops->reports->report(volume, REPORT_LABEL, &text);
     const int result = converts ? volume_convert(volume, &conversion) : 0;
-    assert(result == 0 || result == -ENOSPC);
+    assert(result == 0 || result == (entries.size == 0 ? -EINVAL : -ENOSPC));
     bytes_free(&conversion.image);
     bytes_free(&conversion.losses);
     bytes_free(&text);
