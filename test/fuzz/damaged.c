@@ -94,7 +94,11 @@ struct volume *take_damaged(struct span *input)
     for (size_t count = take_byte(input); count > 0 && input->size > 0; count--)
         take_patch(input, sample, &file);
     const struct volume_options options = {.salvage = flags & SALVAGE, .force = flags & FORCE};
-    return open_bytes(span_of(&file), &options);
+    struct volume *volume = open_bytes(span_of(&file), &options);
+    if (!volume || !volume->is_archive)
+        return volume;
+    close_disk(volume); /* archive.c tries those */
+    return NULL;
 }
 
 struct volume *open_bytes(struct span file, const struct volume_options *options)

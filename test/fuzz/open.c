@@ -78,7 +78,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     if (volume) {
         struct space space;
         list_entries(volume, false, &file);
-        volume->ops->blocks->space(volume, &space);
+        if (volume->ops->blocks)
+            volume->ops->blocks->space(volume, &space);
         close_disk(volume);
     }
     bytes_free(&file);
