@@ -1,4 +1,4 @@
-/* The slots of a directory, and dividers, which are empty DEL files that start on track 0. */
+/* The slots of a directory, and dividers, which are empty DEL files with no block. */
 #pragma once
 
 #include "cbmfs/order.h"

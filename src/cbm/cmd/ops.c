@@ -210,10 +210,8 @@ static uint32_t sectors(const struct volume *volume, uint8_t track)
     const struct table *table = table_in(volume);
     if (track == 0 || !is_floppy(table))
         return 0;
-    return (
-        uint32_t)(span_slice(table->blocks, offset_of((struct block){track, 0}), NATIVE_TRACK_SIZE)
-                      .size /
-                  SECTOR_SIZE);
+    const size_t start = offset_of((struct block){track, 0});
+    return (uint32_t)(span_slice(table->blocks, start, NATIVE_TRACK_SIZE).size / SECTOR_SIZE);
 }
 
 static enum block_use use(struct volume *volume, struct block block)

@@ -26,7 +26,7 @@ static size_t sectors_before(unsigned track)
 {
     size_t count = 0;
     while (--track > 0)
-        count += track < 18 ? 21 : track < 25 ? 19 : track < 31 ? 18 : 17;
+        count += gcr_sectors(track);
     return count;
 }
 

@@ -138,21 +138,12 @@ static void show(struct node *node, struct bytes *out)
 
 static uint64_t size(struct node *node)
 {
-    struct bytes text = {0};
-    show(node, &text);
-    const size_t size = text.size;
-    bytes_free(&text);
-    return size;
+    return shown_size(node, show);
 }
 
-/* Each read from the start sees the disk as it is then. */
 static int read_control(struct handle *handle, uint64_t offset, size_t size, struct span *out)
 {
-    if (offset == 0 || handle->data.size == 0) {
-        bytes_free(&handle->data);
-        show(handle->node, &handle->data);
-    }
-    *out = span_slice(span_of(&handle->data), offset, size);
+    *out = span_slice(shown_text(handle, offset, show), offset, size);
     return 0;
 }
 

@@ -152,23 +152,15 @@ static void show(struct node *node, struct bytes *out)
 
 static uint64_t size(struct node *node)
 {
-    struct bytes text = {0};
-    show(node, &text);
-    const size_t size = text.size;
-    bytes_free(&text);
-    return size;
+    return shown_size(node, show);
 }
 
-/* A writer reads what it has written. Otherwise each read from the start sees the disk anew. */
+/* A writer reads what it has written. */
 static int read_list(struct handle *handle, uint64_t offset, size_t size, struct span *out)
 {
     const struct list_draft *draft = handle->own.draft;
-    if (offset == 0 || handle->data.size == 0) {
-        bytes_free(&handle->data);
-        show(handle->node, &handle->data);
-    }
-    *out =
-        span_slice(span_of(draft && !draft->appends ? &draft->text : &handle->data), offset, size);
+    const struct span text = shown_text(handle, offset, show);
+    *out = span_slice(draft && !draft->appends ? span_of(&draft->text) : text, offset, size);
     return 0;
 }
 
